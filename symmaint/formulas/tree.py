@@ -1,0 +1,30 @@
+"""The syntax tree that both grammars produce. Nothing in it has been evaluated."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Kind = Literal["number", "name", "call", "add", "negate", "multiply", "reciprocal", "power", "compare", "and", "or"]
+
+
+@dataclass(frozen=True)
+class Node:
+    """One piece of a formula.
+
+    `text` holds a number's digits, a name, a called function's name (with any primes), or a comparison's operators
+    between spaces ("<= <"). `position` is where the piece starts in the formula as it was written.
+    """
+
+    kind: Kind
+    position: int
+    text: str = ""
+    children: tuple["Node", ...] = ()
+
+
+def depth(tree: Node) -> int:
+    """Counted without recursion, since its purpose is to refuse trees too deep to recurse into."""
+    deepest, pending = 0, [(tree, 1)]
+    while pending:
+        node, level = pending.pop()
+        deepest = max(deepest, level)
+        pending += [(child, level + 1) for child in node.children]
+    return deepest

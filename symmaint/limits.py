@@ -1,0 +1,16 @@
+"""How much a stranger's file may ask for. docs/limits.md lists the same figures."""
+
+PAPER_BYTES = 1_000_000
+TABLE_BYTES = 20_000_000
+TABLE_ROWS = 200_000
+TABLE_COLUMNS = 200
+CLAIMS = 1_000
+FORMULA_CHARACTERS = 10_000
+NESTING = 60
+EXPRESSION_NODES = 20_000  # after every shorthand is written out
+NUMBER_DIGITS = 2_000
+SUM_TERMS = 100_000
+DIGITS = 5_000
+SWEEP_ROWS = 10_000_000
+CLAIM_SECONDS = 60.0
+SYMBOLIC_SECONDS = 4.0  # one attempt at a proof, limit or closed form; the numeric test decides after it

@@ -1,0 +1,1 @@
+"""Evaluation in balls and in arrays, and the search for optima."""

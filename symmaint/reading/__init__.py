@@ -1,0 +1,1 @@
+"""Paper files and tables, as users write them."""

@@ -1,0 +1,1 @@
+"""The generic lifetime functions and their calculus; conditions; deciding equivalence."""

@@ -1,0 +1,158 @@
+"""Substitution that respects bound variables and never lets sympy compute an enormous number."""
+
+from collections.abc import Callable, Iterable, Mapping
+from functools import lru_cache
+from itertools import chain, count
+
+import sympy as sp
+
+from symmaint import limits
+from symmaint.errors import InputError
+from symmaint.symbolic.functions import symbol
+
+BINDERS = (sp.Integral, sp.Sum, sp.Product)
+_NUMBER_BITS = int(limits.NUMBER_DIGITS * 3.33)
+_LARGEST_FACTORIAL = 500
+
+
+def _bits(number: sp.Rational) -> int:
+    return max(abs(number.p).bit_length(), number.q.bit_length())
+
+
+def _too_large() -> InputError:
+    return InputError(f"This makes a number of more than {limits.NUMBER_DIGITS} digits. Use a smaller one.")
+
+
+def _check_power(base: sp.Expr, exponent: sp.Expr) -> None:
+    # sympy spreads a power over a product and folds powers of powers, so every numeric factor counts.
+    reach = max((abs(term) for term in sp.Add.make_args(exponent) if term.is_Rational), default=0)
+    for factor in sp.Mul.make_args(base):
+        inner, inner_exponent = factor.as_base_exp()
+        times = abs(inner_exponent) if inner_exponent.is_Rational else 1
+        numbers = [inner] if inner.is_Rational else inner.atoms(sp.Rational) if inner.is_number else []
+        if any((_bits(number) - 1) * times * reach > _NUMBER_BITS for number in numbers):
+            raise _too_large()
+    if reach > 10**6 or (exponent.is_Rational and exponent.q > 10**6 and base.is_number and _bits(exponent) > 200):
+        raise _too_large()
+
+
+def _check_exponential(argument: sp.Expr) -> None:
+    for term in sp.Add.make_args(argument):
+        coefficient, rest = term.as_coeff_Mul()
+        if isinstance(rest, sp.log):
+            _check_power(rest.args[0], coefficient)
+    # sympy evaluates constants to find their sign, which never ends for a tower such as exp(exp(exp(99))).
+    if argument.is_number and not argument.is_Rational and argument.is_finite:
+        rough = argument.evalf(3)
+        if rough.is_Float and abs(rough) > 10**9:
+            raise _too_large()
+
+
+def make(kind: Callable[..., sp.Basic], *args: sp.Basic) -> sp.Basic:
+    """`kind(*args)`, unless that would take unbounded time or memory."""
+    if kind is sp.Pow:
+        _check_power(*args)
+        if args[0].is_number or args[0] is sp.E:
+            _check_exponential(args[1])
+    elif kind is sp.exp:
+        _check_exponential(args[0])
+    elif kind in (sp.gamma, sp.factorial, sp.binomial, sp.lowergamma, sp.uppergamma):
+        if kind in (sp.lowergamma, sp.uppergamma):
+            return kind(*args, evaluate=False)  # an integer order would be unrolled, into terms that cancel
+        if any(arg.is_Rational and abs(arg) > _LARGEST_FACTORIAL for arg in args):
+            for arg in args:
+                _check_exponential(arg)
+            return kind(*args, evaluate=False)
+        for arg in args:
+            _check_exponential(arg)
+    made = kind(*args)
+    if isinstance(made, sp.Expr) and any(part.is_Rational and _bits(part) > _NUMBER_BITS for part in (made, *made.args)):
+        raise _too_large()
+    return made
+
+
+@lru_cache(maxsize=65536)
+def size(expr: sp.Basic) -> int:
+    """The number of nodes that the expression has when it is written out."""
+    return 1 + sum(map(size, expr.args))
+
+
+@lru_cache(maxsize=65536)
+def free_symbols(expr: sp.Basic) -> frozenset[sp.Symbol]:
+    """As `expr.free_symbols`, but remembered, which matters in inner loops."""
+    if expr.is_Symbol:
+        return frozenset([expr])
+    if isinstance(expr, BINDERS):
+        body, variable, low, high = parts(expr)
+        return (free_symbols(body) - {variable}) | free_symbols(low) | free_symbols(high)
+    return frozenset().union(*map(free_symbols, expr.args))
+
+
+def depends(expr: sp.Basic, variable: sp.Symbol) -> bool:
+    return variable in free_symbols(expr)
+
+
+def parts(binder: sp.Expr) -> tuple[sp.Expr, sp.Symbol, sp.Expr, sp.Expr]:
+    """Body, variable, lower and upper limit of the outermost level of an integral, sum or product."""
+    if len(binder.limits[-1]) != 3:
+        raise InputError(f"{binder} has no limits. Give the lower and the upper limit.")
+    variable, low, high = binder.limits[-1]
+    inner = binder.limits[:-1]
+    return (binder.func(binder.function, *inner) if inner else binder.function), variable, low, high
+
+
+def bind_over(kind: type, body: sp.Expr, variable: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Expr:
+    """An unevaluated integral, sum or product."""
+    if kind is sp.Integral and (low == high or body == 0):
+        return sp.S.Zero
+    return kind(body, (variable, low, high))
+
+
+def unused_symbol(avoid: Iterable[sp.Basic], names: str = "tusrz") -> sp.Symbol:
+    """A readable symbol that occurs in none of the expressions."""
+    taken = {found.name for expr in avoid for found in expr.atoms(sp.Symbol)}
+    numbered = (f"{names[0]}_{index}" for index in count(1))
+    return symbol(next(name for name in chain(names, numbered) if name not in taken))
+
+
+def substitute(expr: sp.Basic, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Basic:
+    """Replace free symbols, all at once. A bound variable is renamed where it would capture one."""
+    done: dict[sp.Basic, sp.Basic] = {}
+
+    def visit(node: sp.Basic) -> sp.Basic:
+        if free_symbols(node).isdisjoint(values):
+            return node
+        if node.is_Symbol:
+            return values[node]
+        if node not in done:
+            done[node] = visit_binder(node) if isinstance(node, BINDERS) else make(node.func, *map(visit, node.args))
+        return done[node]
+
+    def visit_binder(node: sp.Expr) -> sp.Expr:
+        body, variable, low, high = parts(node)
+        inner = {old: new for old, new in values.items() if old != variable and depends(body, old)}
+        if any(depends(new, variable) for new in inner.values()):
+            fresh = unused_symbol([node, *inner.values()], "tusrz" if isinstance(node, sp.Integral) else "ijkm")
+            inner[variable], variable = fresh, fresh
+        return bind_over(node.func, substitute(body, inner), variable, visit(low), visit(high))
+
+    return visit(expr)
+
+
+def rewrite(expr: sp.Basic, rule: Callable[[sp.Basic], sp.Basic]) -> sp.Basic:
+    """Apply `rule` to every node, children first. Its results are not visited again."""
+    done: dict[sp.Basic, sp.Basic] = {}
+
+    def visit(node: sp.Basic) -> sp.Basic:
+        if node not in done:
+            rebuilt = node
+            if isinstance(node, BINDERS):
+                body, variable, low, high = old = parts(node)
+                new = visit(body), variable, visit(low), visit(high)
+                rebuilt = node if new == old else bind_over(node.func, *new)
+            elif (args := tuple(map(visit, node.args))) != node.args:
+                rebuilt = make(node.func, *args)
+            done[node] = rule(rebuilt)
+        return done[node]
+
+    return visit(expr)
