@@ -105,7 +105,9 @@ class Builder:
         if node.kind in ("and", "or"):
             return (sp.And if node.kind == "and" else sp.Or)(*map(self.statement, node.children))
         if node.kind != "compare":
-            raise self.error("An equation or inequality is needed here. Add =, <, <=, > or >= and its other side.", node)
+            raise self.error(
+                "An equation or inequality is needed here. Add =, <, <=, > or >= and its other side.", node
+            )
         sides = [self.expression(child) for child in node.children]
         links = zip(node.text.split(), sides, sides[1:], strict=False)
         return sp.And(*(_RELATIONS[sign](left, right, evaluate=False) for sign, left, right in links))

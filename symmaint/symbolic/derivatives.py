@@ -71,7 +71,9 @@ def derivative(expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
         return sp.Piecewise(*((derivative(value, x), condition) for value, condition in expr.args))
     if isinstance(expr, sp.Abs | sp.Min | sp.Max):
         return derivative(as_cases(expr), x)
-    return sp.Add(*(_partial(expr, index) * derivative(arg, x) for index, arg in enumerate(expr.args) if depends(arg, x)))
+    return sp.Add(
+        *(_partial(expr, index) * derivative(arg, x) for index, arg in enumerate(expr.args) if depends(arg, x))
+    )
 
 
 def _partial(call: sp.Expr, index: int) -> sp.Expr:

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import sympy as sp
 from sympy.core.symbol import Str
+from sympy.printing.latex import LatexPrinter
 
 from symmaint.symbolic.functions import generic_names
 from symmaint.symbolic.substitution import free_symbols, rewrite, substitute
@@ -159,7 +160,7 @@ class Optimum(sp.Expr):
     def _sympystr(self, printer: object) -> str:
         return self.label
 
-    def _latex(self, printer: sp.printing.latex.LatexPrinter) -> str:
+    def _latex(self, printer: LatexPrinter) -> str:
         return str(printer.doprint(sp.Symbol(self.label)))
 
 

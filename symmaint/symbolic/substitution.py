@@ -66,7 +66,9 @@ def make(kind: Callable[..., sp.Basic], *args: sp.Basic) -> sp.Basic:
         for arg in args:
             _check_exponential(arg)
     made = kind(*args)
-    if isinstance(made, sp.Expr) and any(part.is_Rational and _bits(part) > _NUMBER_BITS for part in (made, *made.args)):
+    if isinstance(made, sp.Expr) and any(
+        part.is_Rational and _bits(part) > _NUMBER_BITS for part in (made, *made.args)
+    ):
         raise _too_large()
     return made
 
