@@ -1,5 +1,6 @@
 """The syntax tree that both grammars produce. Nothing in it has been evaluated."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
@@ -28,3 +29,19 @@ def depth(tree: Node) -> int:
         deepest = max(deepest, level)
         pending += [(child, level + 1) for child in node.children]
     return deepest
+
+
+def walk(tree: Node) -> Iterator[Node]:
+    pending = [tree]
+    while pending:
+        yield (node := pending.pop())
+        pending += node.children
+
+
+def mentions(tree: Node, name: str) -> bool:
+    """Whether the name occurs other than as the variable of an integral, sum or product."""
+    if tree.kind == "name":
+        return tree.text == name
+    binds = tree.kind == "call" and tree.text in ("integral", "sum", "product") and len(tree.children) == 4
+    children = tree.children[2:] if binds and tree.children[1].text == name else tree.children
+    return any(mentions(child, name) for child in children)
