@@ -109,7 +109,9 @@ def _product(expr: sp.Expr) -> Node:
     magnitude = abs(coefficient)
     above: list[Node] = []
     below: list[Node] = []
-    for factor in sorted(sp.Mul.make_args(rest) if rest is not sp.S.One else (), key=_factor_order):
+    factors = sorted(sp.Mul.make_args(rest) if rest is not sp.S.One else (), key=_factor_order)
+    beside = _beside_fraction(factors, magnitude)
+    for factor in factors[: len(factors) - len(beside)]:
         if factor.is_Pow and _is_negative(factor.exp) and (factor.exp.is_Rational or (-factor.exp).is_Symbol):
             below.append(_power(factor.base, -factor.exp))
         else:
@@ -119,7 +121,23 @@ def _product(expr: sp.Expr) -> Node:
         below[:0] = [_whole(magnitude.q)] if magnitude.q != 1 else []
     else:
         above.insert(0, arrange(magnitude))
-    return _node("negate", _quotient(above, below)) if coefficient.is_extended_negative else _quotient(above, below)
+    whole = _quotient(above, below)
+    if beside:
+        whole = _node("multiply", *(whole.children if whole.kind == "multiply" else [whole]), *map(arrange, beside))
+    return _node("negate", whole) if coefficient.is_extended_negative else whole
+
+
+def _beside_fraction(factors: list[sp.Expr], coefficient: sp.Number) -> list[sp.Expr]:
+    """The last factors, if they are too long for a light fraction: c_r/w*(I(w) - I(v))."""
+    count = len(factors)
+    while count and ((last := factors[count - 1]).is_Add or isinstance(last, _TALL)):
+        if _weight(last) < 2 and size(last) < 12:
+            break
+        count -= 1
+    divisors = [factor for factor in factors[:count] if factor.is_Pow and _is_negative(factor.exp)]
+    light = all(_weight(divisor) < 2 and size(divisor) < 6 for divisor in divisors)
+    halved = coefficient.is_Rational and coefficient.q > 1
+    return factors[count:] if light and (divisors or halved) and count > len(divisors) else []
 
 
 def _reads_as_decimal(coefficient: sp.Rational) -> bool:
@@ -147,9 +165,9 @@ def _weight(expr: sp.Basic) -> int:
 
 
 def _spelling(tree: Node) -> tuple[tuple[bool, str, int, str], ...]:
-    """The names in reading order, to sort by: Latin before Greek, and c_m before c_fm."""
+    """The names in reading order, to sort by: Latin before Greek, c_m before c_fm, and the usual variable x last."""
     stem, _, subscript = tree.text.partition("_")
-    own = ((stem in GREEK, stem.lower(), len(subscript), tree.text),) if tree.text else ()
+    own = ((stem in GREEK, "zx" if stem == "x" else stem.lower(), len(subscript), tree.text),) if tree.text else ()
     return own + tuple(name for child in tree.children for name in _spelling(child))
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from symmaint.formulas.names import script
-from symmaint.formulas.tree import Node
+from symmaint.formulas.tree import Node, unsigned
 from symmaint.formulas.typeset import (
     ATOM,
     BRACKETS,
@@ -16,7 +16,6 @@ from symmaint.formulas.typeset import (
     between,
     closed,
     fractions,
-    unsigned,
 )
 from symmaint.formulas.widths import width
 

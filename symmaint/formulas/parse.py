@@ -15,7 +15,12 @@ def is_latex(formula: str) -> bool:
     return formula.lstrip().startswith("$")
 
 
-def parse(formula: str, functions: Collection[str] = (), notation: Mapping[str, str] | None = None) -> Node:
+def parse(
+    formula: str,
+    functions: Collection[str] = (),
+    notation: Mapping[str, str] | None = None,
+    shorthands: Collection[str] = (),
+) -> Node:
     """The syntax tree of a formula. LaTeX needs to know the functions' names, to tell a call from a product."""
     if len(formula) > limits.FORMULA_CHARACTERS:
         raise FormulaError(
@@ -31,7 +36,7 @@ def parse(formula: str, functions: Collection[str] = (), notation: Mapping[str, 
     if is_latex(formula):
         from symmaint.formulas.latex import parse_latex
 
-        tree = parse_latex(formula, functions, notation or {})
+        tree = parse_latex(formula, functions, notation or {}, shorthands)
     else:
         tree = _parse_plain(formula)
     if depth(tree) > 2 * limits.NESTING:

@@ -58,7 +58,11 @@ class Scope:
         return [*LIFETIME_FUNCTIONS, *defined, *self.generic_functions, *ELEMENTARY, *FORMS]
 
     def tree(self, formula: str) -> Node:
-        return parse(formula, self.function_names(), self.notation)
+        functions = self.function_names()
+        if "R()" in self.notation or ("R", True) in self.definitions:
+            functions.append("F_bar")  # the file has its own R, so \bar F needs another name
+        shorthands = [name for name, is_function in self.definitions if not is_function]
+        return parse(formula, functions, self.notation, shorthands)
 
     def expression(self, formula: str) -> sp.Expr:
         return Builder(self, formula).expression(self.tree(formula))
@@ -139,12 +143,20 @@ class Builder:
             return self._call(node)
         if node.kind in ("compare", "and", "or"):
             raise self.error("A value is needed here, not an equation or inequality. Give one side only.", node)
-        operands = [self.expression(child) for child in node.children]
-        if node.kind == "negate":
-            return -operands[0]
-        if node.kind == "reciprocal":
-            return make(sp.Pow, operands[0], sp.S.NegativeOne)
-        return make({"add": sp.Add, "multiply": sp.Mul, "power": sp.Pow}[node.kind], *operands)
+        if node.kind in ("negate", "multiply", "reciprocal"):
+            return make(sp.Mul, *self._factors(node))
+        return make(sp.Add if node.kind == "add" else sp.Pow, *map(self.expression, node.children))
+
+    def _factors(self, node: Node) -> list[sp.Expr]:
+        """All factors at once: in steps, sympy would multiply out the 2*(a + b) of c/(2*(a + b))."""
+        if node.kind not in ("negate", "multiply", "reciprocal"):
+            return [self.expression(node)]
+        factors = [factor for child in node.children for factor in self._factors(child)]
+        if node.kind != "reciprocal":
+            return [sp.S.NegativeOne, *factors] if node.kind == "negate" else factors
+        if sp.S.Zero in factors:
+            raise self.error("This has no real value: it is a division by zero.", node)
+        return [make(sp.Pow, factor, sp.S.NegativeOne) for factor in factors]
 
     def _name(self, node: Node) -> sp.Expr:
         if node.text in self.bound:
@@ -165,6 +177,11 @@ class Builder:
             raise self.error(f"A variable's name is needed here, as in {FORMS[form]}.", node)
         return symbol(node.text)
 
+    def _free_variable(self, node: Node, form: str) -> sp.Symbol:
+        """A variable that the formula already holds, so the file's notation applies to it."""
+        name = self._variable(node, form).name
+        return symbol(name if name in self.bound else self.scope.notation.get(name, name))
+
     def _call(self, node: Node) -> sp.Expr:
         stem, primes = split_primes(node.text)
         name = self.scope.notation.get(stem + "()", stem)
@@ -181,6 +198,9 @@ class Builder:
         elif name in LIFETIME_FUNCTIONS or name in self.scope.generic_functions:
             variables = [symbol("t")]
             body = (LIFETIME_FUNCTIONS.get(name) or generic(name))(*variables)
+        elif name == "F_bar":
+            variables = [symbol("t")]
+            body = LIFETIME_FUNCTIONS["R"](*variables)
         else:
             hint = suggestion(name, self.scope.function_names())
             raise self.error(f"Unknown function '{node.text}'. For a product, write {name}*(...). {hint}".strip(), node)
@@ -214,10 +234,10 @@ class Builder:
             result = self.expression(children[0])
             for child in children[1:]:
                 if size(result) <= limits.EXPRESSION_NODES:
-                    result = derivative(result, self._variable(child, form))
+                    result = derivative(result, self._free_variable(child, form))
             return result
         self._check_count(node, 3, 3)
-        variable, value = self._variable(children[1], form), self.expression(children[2])
+        variable, value = self._free_variable(children[1], form), self.expression(children[2])
         if form == "implied":
             if self.scope.implied is None:
                 raise self.error("implied() needs the models of a paper file.", node)

@@ -1,7 +1,7 @@
 """The syntax tree that both grammars produce. Nothing in it has been evaluated."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 Kind = Literal["number", "name", "call", "add", "negate", "multiply", "reciprocal", "power", "compare", "and", "or"]
@@ -45,3 +45,17 @@ def mentions(tree: Node, name: str) -> bool:
     binds = tree.kind == "call" and tree.text in ("integral", "sum", "product") and len(tree.children) == 4
     children = tree.children[2:] if binds and tree.children[1].text == name else tree.children
     return any(mentions(child, name) for child in children)
+
+
+def unsigned(node: Node) -> tuple[bool, Node]:
+    """Whether a term starts with a minus, and the term without it."""
+    if node.kind == "negate":
+        return True, node.children[0]
+    if node.kind == "multiply" and node.children[0].kind == "negate":
+        return True, replace(node, children=(node.children[0].children[0], *node.children[1:]))
+    return False, node
+
+
+def looks_like_factor(argument: Node) -> bool:
+    """Whether a bracket holds something like 1 - p, which is hardly an age."""
+    return argument.kind == "add" and any(unsigned(term)[1].kind == "number" for term in argument.children)

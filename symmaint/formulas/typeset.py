@@ -5,8 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from symmaint.formulas.builtins import ELEMENTARY, FORMS
+from symmaint.formulas.latex.phrases import phrase_to_latex
 from symmaint.formulas.names import name_to_latex, script
-from symmaint.formulas.tree import Node, mentions
+from symmaint.formulas.tree import Node, looks_like_factor, mentions, unsigned
 from symmaint.symbolic.functions import LIFETIME_FUNCTIONS, split_primes
 
 LOGIC, COMPARE, SUM, SIGNED, PRODUCT, FRACTION, POWER, ATOM = range(8)
@@ -59,15 +60,6 @@ def between(left: Box, right: Box) -> str:
         return r" \cdot "
     words = re.compile(r"\\mathit\{\w\w")
     return r"\," if words.match(left.tex) or words.match(right.tex) else " "
-
-
-def unsigned(node: Node) -> tuple[bool, Node]:
-    """Whether a term starts with a minus, and the term without it."""
-    if node.kind == "negate":
-        return True, node.children[0]
-    if node.kind == "multiply" and node.children[0].kind == "negate":
-        return True, replace(node, children=(node.children[0].children[0], *node.children[1:]))
-    return False, node
 
 
 def fractions(product: Node) -> list[tuple[list[Node], list[Node]]]:
@@ -161,8 +153,6 @@ class Typesetter:
         return Box(_primed(name_to_latex(stem, self.indices), primes), calls=calls)
 
     def _phrase(self, phrase: str, arguments: tuple[Node, ...]) -> Box | None:
-        from symmaint.formulas.latex.phrases import phrase_to_latex
-
         tex = phrase_to_latex(phrase, [self.script(argument) for argument in arguments])
         return Box(tex, nesting=int("(" in tex), calls=True) if tex else None
 
@@ -288,11 +278,6 @@ class Typesetter:
             return Box(fenced(box, r"\lvert ", r"\rvert"), ATOM, box.tall, box.nesting)
         box = at_least(ATOM, box)
         return Box(box.tex + "!", POWER, box.tall, box.nesting)
-
-
-def looks_like_factor(argument: Node) -> bool:
-    """Whether a bracket holds something like 1 - p, which is hardly an age."""
-    return argument.kind == "add" and any(unsigned(term)[1].kind == "number" for term in argument.children)
 
 
 def _primed(tex: str, primes: int) -> str:
