@@ -11,6 +11,9 @@ from sympy.printing.latex import LatexPrinter
 from symmaint.symbolic.functions import generic_names
 from symmaint.symbolic.substitution import free_symbols, rewrite, substitute
 
+# What each word says of a function's derivative.
+TRENDS = {"increasing": ">", "nondecreasing": ">=", "decreasing": "<", "nonincreasing": "<="}
+
 
 @dataclass(frozen=True)
 class Decision:
@@ -44,10 +47,11 @@ class Assumptions:
     relations: tuple[sp.Basic, ...] = ()
     integers: frozenset[sp.Symbol] = frozenset()
     signed: frozenset[sp.Symbol] = frozenset()
+    trends: frozenset[tuple[str, str]] = frozenset()  # a generic function's name and a key of TRENDS
 
     def __or__(self, other: "Assumptions") -> "Assumptions":
         relations = tuple(dict.fromkeys(self.relations + other.relations))
-        return Assumptions(relations, self.integers | other.integers, self.signed | other.signed)
+        return Assumptions(relations, self.integers | other.integers, self.signed | other.signed, self.trends | other.trends)
 
     def substituted(self, values: Mapping[sp.Symbol, sp.Expr]) -> "Assumptions":
         """The same knowledge after symbols are renamed or given values."""
@@ -56,7 +60,8 @@ class Assumptions:
             return frozenset(new for old in symbols if (new := values.get(old, old)).is_Symbol)
 
         relations = (substitute(relation, values) for relation in self.relations)
-        return Assumptions(tuple(r for r in relations if r != sp.true), renamed(self.integers), renamed(self.signed))
+        kept = tuple(relation for relation in relations if relation != sp.true)
+        return Assumptions(kept, renamed(self.integers), renamed(self.signed), self.trends)
 
 
 @dataclass(frozen=True)

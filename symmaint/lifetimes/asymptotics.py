@@ -1,0 +1,244 @@
+"""Limits at the ends of a domain, as formulas in the parameters.
+
+A limit often turns on the sign of a constant, such as shape - 1. The caller answers those questions for its values,
+and the formula that comes back holds for all values that give the same answers.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import sympy as sp
+
+from symmaint.lifetimes.binding import Binding
+from symmaint.lifetimes.distribution import AGE, density_log_slope, supplies, written_out
+from symmaint.symbolic.calculus import difference
+from symmaint.symbolic.derivatives import derivative, merge_powers
+from symmaint.symbolic.facts import Facts
+from symmaint.symbolic.functions import F, Phi, R, h, is_generic, mu
+from symmaint.symbolic.substitution import BINDERS, depends, make, parts, size, substitute
+from symmaint.symbolic.terms import joined, linear_terms, monomial, split_constant
+
+INFINITE = (sp.oo, -sp.oo)
+_DEEPEST = 5  # uses of l'Hôpital's rule, one inside another
+
+
+class Indeterminate(Exception):
+    """These rules cannot find the limit."""
+
+
+@dataclass(frozen=True)
+class Limit:
+    """Takes limits as `x` goes to `point` from inside the domain that `facts` describes."""
+
+    x: sp.Symbol
+    point: sp.Expr
+    binding: Binding
+    facts: Facts
+    ask: Callable[[sp.Expr], float]  # a constant's sign, or ±inf for a divergent integral
+
+    def of(self, expr: sp.Expr) -> sp.Expr:
+        expr = self.binding.closed(expr, self.facts.assumptions)
+        try:
+            return self._limit(expr, 0)
+        except Indeterminate:
+            if self.binding.lifetime is None:
+                raise
+            return self._limit(written_out(expr, self.binding.law), 0)
+
+    def _sign(self, constant: sp.Expr) -> float:
+        if constant.is_Number:
+            return float(sp.sign(constant))
+        return self.facts.sign(constant).strict or self.ask(constant)
+
+    def _side(self, expr: sp.Expr) -> int:
+        """The sign of something that tends to zero, on the way there."""
+        constant, moving = split_constant(expr, self.x)
+        if not (direction := self.facts.sign(moving).strict):
+            raise Indeterminate
+        return int(direction * self._sign(constant))
+
+    def _settled(self, constant: sp.Expr) -> sp.Expr:
+        """A constant that holds an improper integral, or infinity if that diverges."""
+        answer = self.ask(constant)
+        return constant if abs(answer) <= 1 else sp.oo * int(sp.sign(answer))
+
+    def _limit(self, expr: sp.Expr, depth: int) -> sp.Expr:
+        if not depends(expr, self.x):
+            return self._settled(expr) if expr.has(sp.oo) and expr not in INFINITE else expr
+        if expr == self.x:
+            return self.point
+        if depth > _DEEPEST or size(expr) > 2000:
+            raise Indeterminate
+        if expr.is_Add:
+            return self._of_sum(expr, depth)
+        if expr.is_Mul:
+            return self._of_product(expr, depth)
+        if expr.is_Pow:
+            return self._of_power(expr, depth)
+        if isinstance(expr, sp.Piecewise):
+            return self._limit(self._final_case(expr, depth), depth)
+        if isinstance(expr, BINDERS):
+            return self._of_binder(expr, depth)
+        if not expr.is_Function:
+            raise Indeterminate
+        arguments = [self._limit(arg, depth) for arg in expr.args]
+        return self._of_lifetime(expr, arguments[0], depth) if is_generic(expr) else self._of_call(expr, arguments)
+
+    def _of_sum(self, expr: sp.Expr, depth: int) -> sp.Expr:
+        try:
+            found = {term: self._limit(term, depth) for term in expr.args}
+        except Indeterminate:
+            found = {}
+        infinite = [term for term, value in found.items() if value in INFINITE]
+        if found and len({found[term] for term in infinite}) < 2:
+            return found[infinite[0]] if infinite else sp.Add(*found.values())
+        spread = joined(linear_terms(expr.replace(F, lambda age: 1 - R(age)), self.x))
+        if spread != expr and depth < _DEEPEST:
+            return self._limit(spread, depth + 1)
+        for leading in infinite[:2]:
+            shares = [self._limit(merge_powers(term / leading), depth + 1) for term in infinite]
+            if not any(share in INFINITE for share in shares) and (direction := self._sign(sp.Add(*shares))):
+                return found[leading] * int(direction)
+        raise Indeterminate
+
+    def _of_product(self, expr: sp.Expr, depth: int) -> sp.Expr:
+        constant, moving = split_constant(expr, self.x)
+        constant = self._limit(constant, depth)
+        if (term := monomial(moving, self.x)) and self.point in (0, sp.oo):
+            return self._times(constant * term[0], self._power_of(self.point, term[1], 1))
+        found: dict[sp.Expr, sp.Expr | None] = {}
+        for factor in sp.Mul.make_args(moving):
+            try:
+                found[factor] = self._limit(factor, depth)
+            except Indeterminate:
+                found[factor] = None
+        growing = [factor for factor, value in found.items() if value is None or value in INFINITE]
+        if not growing:
+            return self._times(sp.Mul(*found.values()), constant) if constant in INFINITE else constant * sp.Mul(*found.values())
+        vanishing = [factor for factor, value in found.items() if factor not in growing and not self._sign(value)]
+        constant *= sp.Mul(*(value for factor, value in found.items() if factor not in growing + vanishing))
+        if not vanishing and None not in found.values():
+            return self._times(constant, sp.Mul(*(found[factor] for factor in growing)))
+        if not self._sign(constant) or self._decay_wins(vanishing, growing, depth):
+            return sp.S.Zero
+        if not vanishing:
+            raise Indeterminate
+        return self._times(constant, self._by_hopital(sp.Mul(*growing), sp.Mul(*vanishing), found, depth))
+
+    def _times(self, constant: sp.Expr, value: sp.Expr) -> sp.Expr:
+        if constant.has(*INFINITE) and not constant.has(sp.Integral, mu):
+            raise Indeterminate
+        if value not in INFINITE:
+            return constant * value
+        direction = self._sign(constant)
+        return value * int(direction) if direction else sp.S.Zero
+
+    def _decay_wins(self, vanishing: list[sp.Expr], growing: list[sp.Expr], depth: int) -> bool:
+        """x R(x) vanishes where the mean is finite, and an exponential of a power beats any power."""
+        if self.point != sp.oo or not all(monomial(factor, self.x) or factor.is_polynomial(self.x) for factor in growing):
+            return False
+        if R(self.x) in vanishing and growing == [self.x]:
+            return self._settled(mu(sp.oo)) != sp.oo
+        exponents = [factor.args[0] for factor in vanishing if isinstance(factor, sp.exp)]
+        return any(self._limit(merge_powers(self.x * derivative(u, self.x)), depth + 1) == -sp.oo for u in exponents)
+
+    def _by_hopital(self, growing: sp.Expr, vanishing: sp.Expr, found: dict[sp.Expr, sp.Expr | None], depth: int) -> sp.Expr:
+        # A quotient whose denominator grows needs no known limit of its numerator.
+        forms = [(growing, 1 / vanishing)]
+        if None not in found.values():
+            forms.append((vanishing, 1 / growing))
+            forms.sort(key=lambda form: depends(sp.denom(form[1]), self.x))
+        step = difference if self.facts.is_integer(self.x) and (growing * vanishing).has(sp.Sum, sp.Product) else derivative
+        for top, bottom in forms[: 2 if depth < 2 else 1]:
+            try:
+                if (below := step(bottom, self.x)) != 0:
+                    return self._limit(merge_powers(step(top, self.x) / below), depth + 1)
+            except Indeterminate:
+                continue
+        raise Indeterminate
+
+    def _of_power(self, expr: sp.Expr, depth: int) -> sp.Expr:
+        if depends(expr.exp, self.x):
+            return self._of_call(sp.exp(self.x), [self._limit(expr.exp * sp.log(expr.base), depth)])
+        base = self._limit(expr.base, depth)
+        if base in INFINITE or not self._sign(base):
+            odd = expr.exp.is_Integer and expr.exp % 2
+            side = int(sp.sign(base)) if base in INFINITE else self._side(expr.base) if odd and expr.exp < 0 else 1
+            return self._power_of(sp.oo if base in INFINITE else sp.S.Zero, expr.exp, side if odd else 1)
+        return make(sp.Pow, base, expr.exp)
+
+    def _power_of(self, base: sp.Expr, exponent: sp.Expr, side: int) -> sp.Expr:
+        direction = self._sign(exponent) * (1 if base == sp.oo else -1)
+        return side * sp.oo if direction > 0 else sp.S.Zero if direction < 0 else sp.S.One
+
+    def _final_case(self, cases: sp.Piecewise, depth: int) -> sp.Expr:
+        def truth(relation: sp.Basic) -> sp.Basic:
+            if (decided := self.facts.decide(relation)) is not None:
+                return sp.true if decided else sp.false
+            gap = relation.lhs - relation.rhs
+            direction = self._sign(self._limit(gap, depth)) or (depends(gap, self.x) and self._side(gap))
+            return relation.func(sp.Integer(int(direction)), 0)
+
+        for value, condition in cases.args:
+            if condition.xreplace({relation: truth(relation) for relation in condition.atoms(sp.Rel)}):
+                return value
+        raise Indeterminate
+
+    def _of_binder(self, binder: sp.Expr, depth: int) -> sp.Expr:
+        body, variable, low, high = parts(binder)
+        if variable != self.x and depends(body, self.x):
+            if isinstance(binder, sp.Integral) or high == sp.oo or depends(high - low, self.x):
+                raise Indeterminate
+            inside = self._limit(body, depth)
+            return inside if inside in INFINITE else binder.func(inside, (variable, low, high))
+        start, end = self._limit(low, depth), self._limit(high, depth)
+        if start in INFINITE or isinstance(binder, sp.Product):
+            raise Indeterminate
+        if end == sp.oo and self.point == sp.oo:
+            try:
+                if direction := self._sign(self._limit(substitute(body, {variable: self.x}), depth + 1)):
+                    return sp.oo * int(sp.sign(direction))
+            except Indeterminate:
+                pass
+        if start == end and isinstance(binder, sp.Integral):
+            return sp.S.Zero
+        return self._settled(binder.func(body, (variable, start, end)))
+
+    def _of_call(self, call: sp.Expr, arguments: list[sp.Expr]) -> sp.Expr:
+        *orders, last = arguments
+        if any(order in INFINITE for order in orders):
+            raise Indeterminate
+        if last in INFINITE:
+            if isinstance(call, sp.lowergamma | sp.uppergamma):
+                return sp.gamma(orders[0]) if isinstance(call, sp.lowergamma) else sp.S.Zero
+            value = sp.Integer(int(last > 0)) if isinstance(call, Phi) else call.func(last)
+            if not (value.is_Number or value.is_number and value.is_real) or value is sp.nan:
+                raise Indeterminate
+            return value
+        if isinstance(call, sp.log) and not self._sign(last):
+            return -sp.oo
+        if isinstance(call, sp.gamma) and not self._sign(last):
+            raise Indeterminate
+        return make(call.func, *arguments)
+
+    def _of_lifetime(self, call: sp.Expr, age: sp.Expr, depth: int) -> sp.Expr:
+        name, law = call.func.__name__, self.binding.law
+        if age != sp.oo and not law.has_cases and (self._sign(age) or getattr(call, "at_zero", None) is not None):
+            return call.func(age if self._sign(age) else 0)
+        if age == sp.oo:
+            if name in ("mu", "I"):
+                return self._settled(call.func(sp.oo))
+            if name in ("M", "Et") or (name == "H" and law.stated != "h"):
+                return sp.oo
+            if name in ("R", "F", "f") and law.stated != "h":
+                return sp.Integer(int(name == "F"))
+            if name == "M'":  # the elementary renewal theorem
+                return 1 / self._settled(mu(sp.oo))
+            if name == "Et'":  # late failures come at the final hazard rate
+                final = self._of_lifetime(h(self.x), age, depth)
+                return sp.S.Zero if final == sp.oo else 1 / final if self._sign(final) else sp.oo
+            if name == "h" and written_out(law.formula("h"), law).has(Phi, sp.uppergamma):  # l'Hôpital's rule on f/R
+                return self._limit(substitute(-density_log_slope(law), {AGE: call.args[0]}), depth)
+        if not supplies(name):
+            raise Indeterminate
+        return self._limit(substitute(law.formula(name), {AGE: call.args[0]}), depth)

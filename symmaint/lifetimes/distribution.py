@@ -1,0 +1,190 @@
+"""From the one function by which a lifetime is stated to all the others."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+
+import sympy as sp
+
+from symmaint.symbolic.antiderivatives import integrate
+from symmaint.symbolic.derivatives import derivative, merge_powers
+from symmaint.symbolic.equivalence import attempt
+from symmaint.symbolic.facts import Facts, facts_of
+from symmaint.symbolic.functions import H, Phi, R, f, h, split_primes, t
+from symmaint.symbolic.goal import Assumptions
+from symmaint.symbolic.monotonicity import Weights, factored_weights
+from symmaint.symbolic.polynomials import expanded
+from symmaint.symbolic.signs import Sign
+from symmaint.symbolic.substitution import free_symbols, rewrite, substitute
+
+AGE = sp.Symbol("#age", real=True)  # the variable of every derived formula; no user's symbol can clash with it
+
+
+@dataclass(frozen=True)
+class Distribution:
+    """A lifetime with symbols for its parameters. `stated` names the function (h, H, R or f) that `given` is."""
+
+    family: str
+    stated: str
+    given: sp.Expr  # in AGE
+    arguments: tuple[tuple[str, sp.Expr], ...] = ()
+    ranges: Assumptions = Assumptions()
+
+    @property
+    def symbols(self) -> frozenset[sp.Symbol]:
+        return free_symbols(self.given) - {AGE}
+
+    @property
+    def has_cases(self) -> bool:
+        return bool(self.given.has(sp.Piecewise))
+
+    @property
+    def facts(self) -> Facts:
+        return facts_of(self.ranges)
+
+    def substituted(self, values: dict[sp.Symbol, sp.Expr]) -> "Distribution":
+        arguments = tuple((name, substitute(value, values)) for name, value in self.arguments)
+        given, ranges = substitute(self.given, values), self.ranges.substituted(values)
+        return Distribution(self.family, self.stated, given, arguments, ranges)
+
+    def formula(self, name: str) -> sp.Expr:
+        """h, H, R, F, f, mu, I or Et at AGE, or with primes a derivative. Integrals with no closed form stay generic."""
+        return _formula(self, name)
+
+    def hazard_trend(self) -> Weights | None:
+        """Constants whose common sign, where they have one, is that of h' at all ages."""
+        return _hazard_trend(self)
+
+    def log_concave(self) -> bool:
+        """Whether the density of the logarithm of the lifetime is proved log-concave. R and F then are too."""
+        return _log_concave(self)
+
+
+def _by_case(expr: sp.Expr, transform: Callable[[sp.Expr], sp.Expr]) -> sp.Expr:
+    if isinstance(expr, sp.Piecewise):
+        return sp.Piecewise(*((_by_case(value, transform), condition) for value, condition in expr.args))
+    return transform(expr)
+
+
+def _survival_of(cumulative: sp.Expr) -> sp.Expr:
+    return sp.S.Zero if cumulative == sp.oo else sp.exp(-cumulative)
+
+
+def _cumulative_of(survival: sp.Expr) -> sp.Expr:
+    return sp.oo if survival == 0 else -survival.args[0] if isinstance(survival, sp.exp) else -sp.log(survival)
+
+
+def _hazard_of(survival: sp.Expr) -> sp.Expr:
+    return sp.oo if survival == 0 else merge_powers(-derivative(survival, AGE) / survival)
+
+
+def _density_of(cumulative: sp.Expr) -> sp.Expr:
+    return sp.S.Zero if cumulative == sp.oo else merge_powers(derivative(cumulative, AGE) * sp.exp(-cumulative))
+
+
+def _up_to_age(law: Distribution, body: sp.Expr, generic_body: sp.Expr, start: sp.Expr = sp.S.Zero) -> sp.Expr:
+    """The integral of `body` from 0 to AGE, or with `start` from AGE on. It may stay an integral of `generic_body`."""
+    low, high = (start, AGE) if start == 0 else (AGE, sp.oo)
+    unclosed = sp.Integral(generic_body, (t, low, high))
+    found = attempt(lambda: integrate(substitute(body, {AGE: t}), t, low, high, law.facts, unclosed))
+    return unclosed if found is None else found
+
+
+@lru_cache(maxsize=1024)
+def _formula(law: Distribution, name: str) -> sp.Expr:
+    if name.endswith("'"):
+        if name == "h'" and law.stated == "f":
+            return h(AGE) * (h(AGE) + _log_slope(law.given))
+        return merge_powers(derivative(written_out(law.formula(name[:-1]), law), AGE))
+    if name == law.stated:
+        return law.given
+    if name in ("mu", "I", "Et"):
+        return _mean_function(law, name)
+    if law.stated == "f":
+        if name in "FR":
+            return _up_to_age(law, law.given, f(t), AGE if name == "R" else sp.S.Zero)
+        return law.given / R(AGE) if name == "h" else -sp.log(R(AGE))
+    if law.stated == "R":
+        if name == "F":
+            return Phi(-law.given.args[0]) if isinstance(law.given, Phi) else _by_case(law.given, lambda r: 1 - r)
+        if name == "f":
+            return merge_powers(-derivative(law.given, AGE))
+        return _by_case(law.given, _hazard_of if name == "h" else _cumulative_of)
+    if name == "h":
+        return merge_powers(derivative(law.given, AGE))
+    cumulative = law.given if law.stated == "H" else _up_to_age(law, law.given, h(t)) if name == "H" else law.formula("H")
+    if name == "H":
+        return cumulative
+    if cumulative.has(sp.Integral):
+        return {"R": sp.exp(-H(AGE)), "F": 1 - sp.exp(-H(AGE)), "f": h(AGE) * sp.exp(-H(AGE))}[name]
+    return _by_case(cumulative, {"R": _survival_of, "F": lambda c: 1 - _survival_of(c), "f": _density_of}[name])
+
+
+def _mean_function(law: Distribution, name: str) -> sp.Expr:
+    survival, density = (written_out(law.formula(other), law) for other in "Rf")
+    if name == "Et":
+        return _failure_time(law)
+    moment = _up_to_age(law, AGE * density, t * f(t))
+    if name == "I":
+        return moment
+    direct = _up_to_age(law, survival, R(t))
+    return moment + AGE * R(AGE) if direct.has(sp.Integral) and not moment.has(sp.Integral) else direct
+
+
+def _failure_time(law: Distribution) -> sp.Expr:
+    """The mean of the n-th failure's time, with AGE for n. Failures under minimal repair form a Poisson process."""
+    n = AGE
+    hazard, cumulative = (substitute(written_out(law.formula(name), law), {AGE: t}) for name in "hH")
+    surviving = sp.Integral(sp.uppergamma(n, H(t), evaluate=False) / sp.gamma(n), (t, 0, sp.oo))
+    by_quadrature = sp.Piecewise((0, n <= 0), (surviving, True))
+    density = hazard * cumulative ** (n - 1) * sp.exp(-cumulative) / sp.gamma(n)
+    closed = attempt(lambda: integrate(t * density, t, sp.S.Zero, sp.oo, law.facts, surviving))
+    if closed is None or closed.has(sp.Integral):
+        return by_quadrature
+    normal = law.facts.normal
+    return merge_powers(normal.restore(expanded(normal.flatten(closed))))
+
+
+def written_out(expr: sp.Expr, law: Distribution) -> sp.Expr:
+    """`expr` with the lifetime's own functions replaced by their formulas, inside integrals too."""
+
+    def rule(node: sp.Basic) -> sp.Basic:
+        if node.is_Function and supplies(node.func.__name__):
+            return substitute(written_out(law.formula(node.func.__name__), law), {AGE: node.args[0]})
+        return node
+
+    return rewrite(expr, rule)
+
+
+def supplies(name: str) -> bool:
+    """Whether a lifetime has a formula for this function. The renewal function has none."""
+    return split_primes(name)[0] in ("h", "H", "R", "F", "f", "mu", "I") or name == "Et"
+
+
+def _log_slope(positive: sp.Expr) -> sp.Expr:
+    """The derivative of a product's logarithm, factor by factor."""
+    return sp.Add(*(merge_powers(derivative(factor, AGE) / factor) for factor in sp.Mul.make_args(positive)))
+
+
+def density_log_slope(law: Distribution) -> sp.Expr:
+    return _log_slope(written_out(law.formula("f"), law))
+
+
+@lru_cache(maxsize=256)
+def _hazard_trend(law: Distribution) -> Weights | None:
+    if law.has_cases:
+        return None
+    hazard = written_out(law.formula("h"), law)
+    if not hazard.has(sp.uppergamma, sp.Integral, Phi):
+        return attempt(lambda: factored_weights(derivative(hazard, AGE), AGE, law.facts, {}))
+    # On an unbounded support, the hazard rises if the density is log-concave and falls if it is log-convex.
+    return attempt(lambda: factored_weights(-derivative(density_log_slope(law), AGE), AGE, law.facts, {}))
+
+
+@lru_cache(maxsize=256)
+def _log_concave(law: Distribution) -> bool:
+    def bend() -> Sign:
+        normal = law.facts.normal
+        return law.facts.sign(normal.restore(expanded(normal.flatten(derivative(AGE * density_log_slope(law), AGE)))))
+
+    return not law.has_cases and (attempt(bend) or Sign.ANY) in Sign.NONPOSITIVE

@@ -1,0 +1,200 @@
+"""Integrals and sums of the generic lifetime functions, and the identities between those functions."""
+
+from collections import defaultdict
+
+import sympy as sp
+
+from symmaint.symbolic.antiderivatives import integrate
+from symmaint.symbolic.derivatives import as_cases, derivative
+from symmaint.symbolic.facts import Facts
+from symmaint.symbolic.functions import F, H, I, R, f, generic, generic_names, h, is_generic, mu, split_primes, symbol
+from symmaint.symbolic.functions import LIFETIME_FUNCTIONS
+from symmaint.symbolic.polynomials import expanded
+from symmaint.symbolic.substitution import BINDERS, bind_over, depends, parts, rewrite, substitute, unused_symbol
+from symmaint.symbolic.terms import affine, compact, linear_terms, monomial
+
+
+def carry_out(expr: sp.Expr, facts: Facts, keep_hazard_integrals: bool = True) -> sp.Expr:
+    """Do the integrals and sums that can be done for any lifetime. Papers keep the integral of h from w to w + x."""
+    if not expr.has(*BINDERS):
+        return expr
+    if not isinstance(expr, BINDERS):
+        args = [carry_out(arg, facts, keep_hazard_integrals) for arg in expr.args]
+        return expr if tuple(args) == expr.args else expr.func(*args)
+    body, variable, low, high = parts(expr)
+    body = carry_out(body, facts.within(expr), keep_hazard_integrals)
+    if isinstance(expr, sp.Integral):
+        return _integral(body, variable, low, high, facts, keep_hazard_integrals)
+    if isinstance(expr, sp.Sum) and high != sp.oo and facts.decide(high - low + 1 >= 0):
+        return sp.Add(*(c * _sum(core, variable, low, high) for core, c in linear_terms(body, variable).items()))
+    return bind_over(expr.func, body, variable, low, high)
+
+
+def _sum(core: sp.Expr, index: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Expr:
+    found = monomial(core, index)
+    if found and found[1].is_Integer and 0 <= found[1] <= 8:
+        degree = found[1] + 1
+        return found[0] * compact((sp.bernoulli(degree, high + 1) - sp.bernoulli(degree, low)) / degree)
+    if low.is_Integer and high.is_Integer and high - low < 4:
+        return sp.Add(*(substitute(core, {index: sp.Integer(value)}) for value in range(low, high + 1)))
+    return bind_over(sp.Sum, core, index, low, high)
+
+
+def _integral(body: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, facts: Facts, keep: bool) -> sp.Expr:
+    terms = linear_terms(body.xreplace({F(x): 1 - R(x)}) if high == sp.oo else body, x)
+    done = {core: _known_integral(core, x, low, high, facts, keep) for core in terms}
+    # Terms that diverge one by one can converge together, so an improper integral is split only if all are known.
+    improper = high == sp.oo or low == -sp.oo or any(_has_pole(core, x) for core in terms)
+    if improper and len(terms) > 1 and None in done.values():
+        return bind_over(sp.Integral, body, x, low, high)
+    return sp.Add(
+        *(
+            coefficient * (bind_over(sp.Integral, core, x, low, high) if done[core] is None else done[core])
+            for core, coefficient in terms.items()
+        )
+    )
+
+
+def _has_pole(core: sp.Expr, x: sp.Symbol) -> bool:
+    return any(depends(power.base, x) and not power.exp.is_positive for power in core.atoms(sp.Pow))
+
+
+def _known_integral(
+    core: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, facts: Facts, keep: bool
+) -> sp.Expr | None:
+    if not generic_names(core):
+        closed = integrate(core, x, low, high, facts)
+        return None if closed.has(sp.Integral, sp.Piecewise) else closed
+    if core in (x * f(x), x * h(x) * R(x)):
+        return I(high) - I(low)
+    call = f(x) if core == h(x) * R(x) else core
+    line = affine(call.args[0], x) if is_generic(call) else None
+    if line is None or not facts.sign(line[0]).strict or (high == sp.oo and line[0] != 1):
+        return None
+    start, end = (point if point == sp.oo else expanded(line[0] * point + line[1]) for point in (low, high))
+    name, primes = split_primes(call.func.__name__)
+    if high == sp.oo and call.func not in (R, f):
+        return None
+    if primes:
+        lower = generic(name + "'" * (primes - 1)) if primes > 1 else LIFETIME_FUNCTIONS.get(name) or generic(name)
+        return (lower(end) - lower(start)) / line[0]
+    if call.func is h and keep and start != 0:
+        variable = unused_symbol([start, end]) if depends(sp.Tuple(start, end), x) else x
+        return bind_over(sp.Integral, h(variable), variable, start, end) / line[0]
+    antiderivative = {h: H, R: mu, f: F, F: lambda age: age - mu(age)}.get(call.func)
+    return None if antiderivative is None else (antiderivative(end) - antiderivative(start)) / line[0]
+
+
+def through_hazard(expr: sp.Expr, x: sp.Symbol | None = None) -> sp.Expr:
+    """Write F and f through R and h. With `x`, only outside integrals and where they depend on x."""
+
+    def rule(node: sp.Basic) -> sp.Basic:
+        if not is_generic(node) or (x is not None and not depends(node, x)):
+            return node
+        name, primes = split_primes(node.func.__name__)
+        if name != "f":
+            return 1 - R(node.args[0]) if name == "F" else node
+        age = sp.Dummy(real=True)
+        density = h(age) * R(age)
+        for _ in range(primes):
+            density = derivative(density, age).xreplace({f(age): h(age) * R(age)})
+        return substitute(density, {age: node.args[0]})
+
+    if x is None:
+        return rewrite(expr, rule)
+    hidden = {binder: sp.Dummy() for binder in expr.atoms(*BINDERS)}
+    return rewrite(expr.xreplace(hidden), rule).xreplace({dummy: binder for binder, dummy in hidden.items()})
+
+
+def by_parts(expr: sp.Expr) -> sp.Expr:
+    """Turn integrals of g f into integrals of g' R, for a g made of whole powers and exponentials."""
+
+    def rule(node: sp.Basic) -> sp.Basic:
+        if not isinstance(node, sp.Integral):
+            return node
+        body, x, low, high = parts(node)
+        weight = body.xreplace({f(x): h(x) * R(x)}) / (h(x) * R(x))
+        smooth = weight.replace(sp.exp, lambda exponent: sp.S.One if affine(exponent, x) else sp.exp(exponent))
+        if high == sp.oo or generic_names(weight) or not smooth.is_polynomial(x):
+            return node
+        ends = (sign * substitute(weight * R(x), {x: end}) for sign, end in ((1, low), (-1, high)))
+        slopes = linear_terms(derivative(weight, x), x).items()
+        return sp.Add(*ends, *(c * bind_over(sp.Integral, core * R(x), x, low, high) for core, c in slopes))
+
+    return rewrite(expr, rule)
+
+
+def canonical(expr: sp.Expr, facts: Facts) -> sp.Expr:
+    """Write everything through h, H and mu, between which no algebraic relation holds for all lifetimes."""
+
+    def rule(node: sp.Basic) -> sp.Basic:
+        if isinstance(node, I):
+            age = node.args[0]
+            return mu(age) if age == sp.oo else mu(age) - age * sp.exp(-H(age))
+        if isinstance(node, R):
+            return sp.S.Zero if node.args[0] == sp.oo else sp.exp(-H(node.args[0]))
+        return node
+
+    expr = facts.choose_cases(as_cases(expr))
+    if expr.has(*BINDERS):
+        expr = carry_out(by_parts(carry_out(through_hazard(expr), facts, False)), facts, False)
+    expr = rewrite(through_hazard(expr), rule)
+    return _standard_binders(align_sums(_standard_binders(expr, facts)), facts) if expr.has(*BINDERS) else expr
+
+
+def _standard_binders(expr: sp.Expr, facts: Facts) -> sp.Expr:
+    """Name each bound variable by its depth, and start each index so that a lone call's argument is the index."""
+
+    def depth(node: sp.Basic) -> int:
+        return max(map(depth, node.args), default=0) + (len(node.limits) if isinstance(node, BINDERS) else 0)
+
+    def rule(node: sp.Basic) -> sp.Basic:
+        if not isinstance(node, BINDERS):
+            return node
+        body, variable, low, high = parts(node)
+        line = affine(body.args[0], variable) if is_generic(body) and isinstance(node, sp.Sum) else None
+        offset = line[1] if line and line[0] == 1 and line[1].is_Integer else 0
+        name = symbol(f"#bound{depth(node)}")
+        start, end = (point if point.is_infinite else expanded(point + offset) for point in (low, high))
+        return bind_over(node.func, substitute(body, {variable: name - offset}), name, start, end)
+
+    return rewrite(expr, rule)
+
+
+def align_sums(expr: sp.Expr) -> sp.Expr:
+    """Peel terms off sums and products whose limits differ by whole numbers, so that what they share can cancel."""
+    alike = defaultdict(list)
+    for found in _outermost(expr):
+        body, index, low, high = parts(found)
+        if high != sp.oo:
+            alike[found.func, body, index, low.as_coeff_Add()[1], high.as_coeff_Add()[1]].append((found, low, high))
+    peeled = {}
+    for (kind, body, index, *_), group in alike.items():
+        first = max((low for _, low, _ in group), key=lambda end: end.as_coeff_Add()[0])
+        last = min((high for _, _, high in group), key=lambda end: end.as_coeff_Add()[0])
+        for found, low, high in group:
+            if (first - low).is_Integer and (high - last).is_Integer and (first - low) + (high - last) <= 8:
+                extra = [low + k for k in range(first - low)] + [last + 1 + k for k in range(high - last)]
+                shared = bind_over(kind, body, index, first, last)
+                join = sp.Add if kind is sp.Sum else sp.Mul
+                peeled[found] = join(shared, *(substitute(body, {index: value}) for value in extra))
+    return expr.xreplace(peeled)
+
+
+def _outermost(expr: sp.Basic) -> set[sp.Expr]:
+    if isinstance(expr, BINDERS):
+        return set() if isinstance(expr, sp.Integral) else {expr}
+    return set().union(*map(_outermost, expr.args))
+
+
+def difference(expr: sp.Expr, n: sp.Symbol) -> sp.Expr:
+    """expr(n + 1) - expr(n), term by term, so that a sum up to n leaves just its new term."""
+    if not depends(expr, n):
+        return sp.S.Zero
+    if expr.is_Add:
+        return sp.Add(*(difference(term, n) for term in expr.args))
+    moving = [factor for factor in sp.Mul.make_args(expr) if depends(factor, n)]
+    if expr.is_Mul and len(moving) == 1:
+        return expr / moving[0] * difference(moving[0], n)
+    change = align_sums(substitute(expr, {n: n + 1}) - expr)
+    return compact(change) if expr.is_polynomial(n) else change

@@ -1,0 +1,115 @@
+"""Proofs that two formulas, or two conditions, mean the same. False means "not proved", never "different"."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+import sympy as sp
+
+from symmaint import limits
+from symmaint.clock import OutOfTime, within
+from symmaint.errors import InputError
+from symmaint.symbolic.calculus import canonical
+from symmaint.symbolic.facts import Facts
+from symmaint.symbolic.polynomials import factors
+from symmaint.symbolic.signs import SATISFYING, Sign
+from symmaint.symbolic.substitution import BINDERS, depends, free_symbols
+
+Result = TypeVar("Result")
+
+
+def attempt(step: Callable[[], Result]) -> Result | None:
+    """The result of a symbolic step, or None if it ran out of time or sympy gave up."""
+    try:
+        return within(limits.SYMBOLIC_SECONDS, step)
+    except (OutOfTime, InputError, ArithmeticError, NotImplementedError, RecursionError, TypeError, ValueError):
+        return None
+
+
+def in_every_case(expr: sp.Basic, facts: Facts, test: Callable[[sp.Basic, Facts], bool], splits: int = 4) -> bool:
+    """Whether `test` passes on both sides of every switch in `expr`."""
+    expr = facts.choose_cases(expr)
+    bound = {variable for binder in expr.atoms(*BINDERS) for variable in binder.variables}
+    switches = [
+        switch
+        for cases in expr.atoms(sp.Piecewise)
+        for _, condition in cases.args
+        for switch in condition.atoms(sp.Rel)
+        if free_symbols(switch).isdisjoint(bound)
+    ]
+    if not switches or not splits:
+        return test(expr, facts)
+    switch = min(switches, key=sp.default_sort_key)
+    return all(
+        in_every_case(expr.xreplace({switch: truth}), facts.assuming(known), test, splits - 1)
+        for known, truth in ((switch, sp.true), (~switch, sp.false))
+    )
+
+
+def is_zero(expr: sp.Expr, facts: Facts) -> bool:
+    return in_every_case(canonical(expr, facts), facts, lambda case, known: known.normal.is_zero(case))
+
+
+def follows(statement: sp.Basic, facts: Facts) -> bool:
+    """Whether an equation or inequality is true wherever the facts are."""
+    if isinstance(statement, sp.And | sp.Or):
+        return (all if isinstance(statement, sp.And) else any)(follows(part, facts) for part in statement.args)
+    if not statement.is_Relational or statement.lhs.is_infinite or statement.rhs.is_infinite:
+        return bool(statement == sp.true)
+    gap, wanted = statement.lhs - statement.rhs, SATISFYING[statement.rel_op]
+    if wanted is Sign.ZERO:
+        return is_zero(gap, facts)
+    return facts.sign(gap) in wanted or facts.sign(canonical(gap, facts)) in wanted
+
+
+def without_logarithms(left: sp.Expr, right: sp.Expr, facts: Facts) -> sp.Expr:
+    """Something with the zeros and the sign of left - right, exponentiated if that undoes logarithms of both sides."""
+    terms = [term.as_coeff_Mul() for term in sp.Add.make_args(sp.expand_mul(left - right, deep=False))]
+    logs = [(number, rest.args[0]) for number, rest in terms if isinstance(rest, sp.log)]
+    # If two arguments could both be negative, the logarithms would have lost the solutions where they are.
+    doubtful = [
+        (number, inner)
+        for number, inner in logs
+        if facts.sign(inner) not in Sign.NONNEGATIVE and not follows(inner >= 0, facts)
+    ]
+    if not logs or len(doubtful) > 1 or any(abs(number) != 1 for number, _ in doubtful):
+        return left - right
+    others = sp.Add(*(number * rest for number, rest in terms if not isinstance(rest, sp.log)))
+    above = sp.Mul(sp.exp(others), *(inner**number for number, inner in logs if number > 0))
+    return above - sp.Mul(*(inner**-number for number, inner in logs if number < 0))
+
+
+def ratio_sign(first: sp.Expr, second: sp.Expr, facts: Facts) -> Sign:
+    """The sign of first/second after cancelling. If it is strict, the two have the same zeros and signs."""
+    signs = set()
+
+    def record(case: sp.Basic, known: Facts) -> bool:
+        signs.add(known.sign(known.normal.restore(_cancelled(case, known))))
+        return True
+
+    in_every_case(sp.Tuple(canonical(first, facts), canonical(second, facts)), facts, record)
+    return signs.pop() if len(signs) == 1 else Sign.ANY
+
+
+def _cancelled(pair: sp.Tuple, facts: Facts) -> sp.Expr:
+    number, found = factors(facts.normal.flatten(pair[0]) / facts.normal.flatten(pair[1]))
+    return sp.Mul(number, *(factor**power for factor, power in found))
+
+
+def same_zeros(first: sp.Expr, second: sp.Expr, x: sp.Symbol, facts: Facts, harmless: sp.Expr = sp.S.One) -> bool:
+    """Whether the two vanish at the same x. They may differ by factors that are never zero, and by those of `harmless`.
+
+    A denominator free of x is harmless too: dividing by c_f - c_p presumes that it is not zero.
+    """
+
+    def test(case: sp.Basic, known: Facts) -> bool:
+        *sides, allowed = (factors(known.normal.flatten(part)) for part in case)
+        spare = {factor for factor, _ in allowed[1]}
+        vanishing = []
+        for number, found in sides:
+            unknown = [(f, power) for f, power in found if Sign.ZERO in known.sign(f) and f not in spare]
+            if number == 0 or any(power < 0 and depends(known.normal.restore(f), x) for f, power in unknown):
+                return False
+            vanishing.append({factor for factor, power in unknown if power > 0})
+        return vanishing[0] == vanishing[1]
+
+    return in_every_case(sp.Tuple(*(canonical(part, facts) for part in (first, second, harmless))), facts, test)

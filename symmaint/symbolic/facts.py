@@ -1,0 +1,295 @@
+"""What follows from assumptions about signs. Every answer is safe: where reasoning ends, any sign is possible."""
+
+from dataclasses import replace
+from functools import lru_cache, reduce
+from itertools import combinations
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from symmaint.clock import OutOfTime
+from symmaint.symbolic.functions import LifetimeFunction, Phi, split_primes
+from symmaint.symbolic.goal import TRENDS, Assumptions, Optimum
+from symmaint.symbolic.normal_form import NormalForm
+from symmaint.symbolic.polynomials import expanded, factors
+from symmaint.symbolic.signs import SATISFYING, Sign
+from symmaint.symbolic.substitution import BINDERS, depends, free_symbols, parts, rewrite, size
+
+_GROWING = dict.fromkeys(("H", "F", "mu", "I", "M", "Et", "log", "exp", "Phi", "erf"), Sign.POSITIVE)
+_LARGEST_SUM = 600  # nodes; the sign of anything larger is not sought by algebra
+
+
+class Facts:
+    """Reasoning under one set of assumptions. Generic functions are taken to be positive at positive ages."""
+
+    def __init__(self, assumptions: Assumptions) -> None:
+        self.assumptions = assumptions
+        self.normal = NormalForm(self.sign, self.is_integer)
+        self._slopes = _GROWING | {"R": Sign.NEGATIVE}
+        self._slopes |= {name: SATISFYING[TRENDS[trend]] for name, trend in assumptions.trends}
+        self._symbols: dict[sp.Symbol, Sign] = {}
+        self._known: list[tuple[sp.Expr, Sign]] = []  # flat polynomials that are positive, or not negative
+        self._signs: dict[sp.Expr, Sign] = {}
+        for relation in sorted(assumptions.relations, key=size):
+            if relation.is_Relational and not relation.has(sp.oo):
+                self._learn(relation.lhs - relation.rhs, SATISFYING[relation.rel_op])
+
+    def _learn(self, difference: sp.Expr, sign: Sign) -> None:
+        if sign is Sign.ZERO:
+            self._learn(difference, Sign.NONNEGATIVE)
+            self._learn(difference, Sign.NONPOSITIVE)
+        elif sign in Sign.NONPOSITIVE:
+            self._learn(-difference, sign.negated())
+        elif sign in Sign.NONNEGATIVE:
+            if sign is Sign.POSITIVE and self.is_integer(difference):
+                difference, sign = difference - 1, Sign.NONNEGATIVE
+            try:
+                outside, unknown = self._split(self.normal.flatten(difference), strict=True)
+            except (OutOfTime, ZeroDivisionError):
+                return
+            if outside.strict and unknown.free_symbols:
+                self._known.append((expanded(outside.strict * unknown), sign))
+                self._signs.clear()
+                self._symbols.clear()
+                self.normal.flattened.clear()
+
+    def within(self, binder: sp.Expr) -> "Facts":
+        """The facts inside an integral, sum or product."""
+        _, variable, low, high = parts(binder)
+        outer = self.assumptions
+        relations = [relation for relation in outer.relations if not depends(relation, variable)]
+        is_integral = isinstance(binder, sp.Integral)
+        if not is_integral or high == sp.oo or self.sign(high - low) in Sign.NONNEGATIVE:
+            ends = [(low, variable), (variable, high)]
+            ordered = sp.Lt if is_integral else sp.Le
+            relations += [ordered(*pair, evaluate=False) for pair in ends if not depends(sum(pair) - variable, variable)]
+        integers = outer.integers - {variable} if is_integral else outer.integers | {variable}
+        return facts_of(replace(outer, relations=tuple(relations), integers=integers, signed=outer.signed | {variable}))
+
+    def assuming(self, *relations: sp.Basic) -> "Facts":
+        return facts_of(self.assumptions | Assumptions(relations))
+
+    def is_integer(self, expr: sp.Expr) -> bool:
+        if expr.is_Add or expr.is_Mul:
+            return all(map(self.is_integer, expr.args))
+        return bool(expr.is_Integer or expr in self.assumptions.integers)
+
+    def decide(self, statement: sp.Basic) -> bool | None:
+        """True or False where the facts settle the statement, else None."""
+        if statement in (sp.true, sp.false):
+            return bool(statement)
+        if isinstance(statement, sp.And | sp.Or):
+            found, decisive = [self.decide(part) for part in statement.args], isinstance(statement, sp.Or)
+            return decisive if decisive in found else None if None in found else not decisive
+        if not statement.is_Relational:
+            return None
+        if statement in self.assumptions.relations:
+            return True
+        sign, wanted = self.sign(statement.lhs - statement.rhs), SATISFYING[statement.rel_op]
+        return True if sign in wanted else None if sign & wanted else False
+
+    def choose_cases(self, expr: sp.Expr) -> sp.Expr:
+        """`expr` without the cases that the facts rule out."""
+
+        def rule(node: sp.Basic) -> sp.Basic:
+            if not isinstance(node, sp.Piecewise) or not free_symbols(node).isdisjoint(bound):
+                return node
+            decided = [(value, condition, self.decide(condition)) for value, condition in node.args]
+            kept = [(value, True if truth else condition) for value, condition, truth in decided if truth is not False]
+            return sp.Piecewise(*kept) if kept else node
+
+        if not expr.has(sp.Piecewise):
+            return expr
+        bound = {variable for binder in expr.atoms(*BINDERS) for variable in binder.variables}
+        return rewrite(expr, rule)
+
+    def sign(self, expr: sp.Expr) -> Sign:
+        if expr not in self._signs:
+            self._signs[expr] = Sign.ANY  # ends any circle of questions
+            try:
+                found = self._sign(expr) or Sign.ANY
+            finally:
+                self._signs.pop(expr, None)
+            self._signs[expr] = found
+        return self._signs[expr]
+
+    def _sign(self, expr: sp.Expr) -> Sign:
+        if expr.is_Number:
+            return Sign.ANY if expr is sp.nan else Sign.of(int(sp.sign(expr)))
+        sign = self._evident_sign(expr)
+        if sign.strict or size(expr) > _LARGEST_SUM or expr.has(sp.oo, -sp.oo):
+            return sign
+        if not (expr.is_Add or self._known):
+            return sign
+        try:
+            outside, unknown = self._split(self.normal.flatten(expr), strict=False)
+            return sign & outside.times(self._polynomial_sign(expanded(unknown)))
+        except (OutOfTime, ZeroDivisionError):
+            return sign
+
+    def _split(self, flat: sp.Expr, strict: bool) -> tuple[Sign, sp.Expr]:
+        """The sign of the factors whose sign is known, and a polynomial with the sign of the others."""
+        number, found = factors(flat)
+        outside, unknown = Sign.of(int(sp.sign(number))), sp.S.One
+        for factor, power in found:
+            sign = self._polynomial_sign(factor)
+            if power < 0:
+                sign &= Sign.NONZERO
+            if power % 2 == 0:
+                sign = sign.times(sign) & Sign.NONNEGATIVE
+            if sign.strict or not (strict or Sign.NONZERO in sign):
+                outside = outside.times(sign)
+            else:
+                unknown *= factor ** (2 - power % 2)
+        return outside, unknown
+
+    def _termwise(self, flat: sp.Expr) -> Sign:
+        return reduce(Sign.plus, map(self._monomial_sign, sp.Add.make_args(flat)))
+
+    def _monomial_sign(self, monomial: sp.Expr) -> Sign:
+        sign = Sign.POSITIVE
+        for factor in sp.Mul.make_args(monomial):
+            base, power = (factor, sp.S.One) if factor.is_Number else factor.as_base_exp()
+            found = self._variable_sign(base) if base.is_Symbol else self.sign(base)
+            sign = sign.times(_power_sign(found, power, power.is_Integer, bool(power < 0)))
+        return sign
+
+    def _variable_sign(self, variable: sp.Symbol) -> Sign:
+        if variable not in self._symbols:
+            meaning = self.normal.meaning.get(variable)
+            unsigned = Sign.ANY if variable in self.assumptions.signed else Sign.POSITIVE
+            self._symbols[variable] = unsigned if meaning is None else Sign.ANY
+            if meaning is not None:
+                self._symbols[variable] = self._evident_sign(meaning)
+            if not self._symbols[variable].strict:
+                self._symbols[variable] = self._polynomial_sign(variable)
+        return self._symbols[variable]
+
+    def _polynomial_sign(self, polynomial: sp.Expr) -> Sign:
+        sign = self._termwise(polynomial)
+        if not sign.strict:
+            sign &= self._floor(polynomial, 2)
+        if not sign.strict:
+            sign &= self._floor(-polynomial, 2).negated()
+        return sign or Sign.ANY
+
+    def _floor(self, polynomial: sp.Expr, depth: int) -> Sign:
+        """Try to write the polynomial as positive multiples of known facts plus terms that are not negative."""
+        best = self._termwise(polynomial)
+        if best is Sign.POSITIVE or not depth:
+            return best if best in Sign.NONNEGATIVE else Sign.ANY
+        best = best if best in Sign.NONNEGATIVE else Sign.ANY
+        terms = sp.Add.make_args(polynomial)
+        doubtful = [term for term in terms if self._monomial_sign(term) is not Sign.POSITIVE]
+        for fact, fact_sign in self._known if len(terms) <= 12 else ():
+            # The first term that is not positive must be cancelled by some term of some fact.
+            for fact_term in sp.Add.make_args(fact):
+                multiple = doubtful[0] / fact_term
+                if sp.denom(multiple).free_symbols or not multiple.as_coeff_Mul()[0].is_positive:
+                    continue
+                if (multiple_sign := self._monomial_sign(multiple)) in Sign.NONNEGATIVE:
+                    rest = polynomial - sp.Add(*(multiple * term for term in sp.Add.make_args(fact)))
+                    rest_sign = Sign.ZERO if rest == 0 else self._floor(rest, depth - 1)
+                    best &= multiple_sign.times(fact_sign).plus(rest_sign) | Sign.POSITIVE
+                    if best is Sign.POSITIVE:
+                        return best
+        return best
+
+    def _evident_sign(self, expr: sp.Expr) -> Sign:
+        if expr.is_Symbol:
+            return self._variable_sign(expr)
+        if expr.is_NumberSymbol or isinstance(expr, sp.exp | Phi | sp.erfc):
+            return Sign.POSITIVE
+        if expr.is_Add:
+            return self._sum_sign(list(expr.args))
+        if expr.is_Mul:
+            return reduce(Sign.times, map(self.sign, expr.args))
+        if expr.is_Pow:
+            return _power_sign(self.sign(expr.base), expr.exp, self.is_integer(expr.exp), expr.exp.is_negative)
+        if isinstance(expr, sp.Piecewise):
+            inside = (self.assuming(c).sign(value) if c.is_Relational else self.sign(value) for value, c in expr.args)
+            return reduce(Sign.__or__, inside)
+        if isinstance(expr, BINDERS):
+            return self._binder_sign(expr)
+        if isinstance(expr, Optimum):
+            return self._optimum_sign(expr)
+        return self._call_sign(expr) if expr.is_Function or isinstance(expr, sp.Min | sp.Max) else Sign.ANY
+
+    def _sum_sign(self, terms: list[sp.Expr]) -> Sign:
+        sign = reduce(Sign.plus, map(self.sign, terms), Sign.ZERO)
+        if sign is not Sign.ANY or len(terms) > 8:
+            return sign
+        for first, second in combinations(terms, 2):
+            if (pair := self._difference_sign(first, second)) is not Sign.ANY:
+                return pair.plus(self._sum_sign([term for term in terms if term not in (first, second)]))
+        return sign
+
+    def _difference_sign(self, first: sp.Expr, second: sp.Expr) -> Sign:
+        """The sign of c g(a) - c g(b) for a monotone g."""
+        for upper in sp.Mul.make_args(first):
+            for lower in sp.Mul.make_args(second):
+                if upper.func != lower.func or upper == lower or not (upper.is_Pow or upper.is_Function):
+                    continue
+                if upper.is_Pow and upper.exp == lower.exp and all(self.sign(p.base).strict > 0 for p in (upper, lower)):
+                    slope = self.sign(upper.exp)
+                else:
+                    slope = self._slopes.get(upper.func.__name__, Sign.ANY)
+                if slope is not Sign.ANY and first / upper + second / lower == 0:
+                    return self.sign(first / upper).times(slope).times(self.sign(upper.args[0] - lower.args[0]))
+        return Sign.ANY
+
+    def _binder_sign(self, binder: sp.Expr) -> Sign:
+        body, _, low, high = parts(binder)
+        inside = self.within(binder).sign(body)
+        if isinstance(binder, sp.Product):
+            return Sign.POSITIVE if inside is Sign.POSITIVE else Sign.ANY
+        extent = Sign.POSITIVE if high == sp.oo else self.sign(high - low + int(isinstance(binder, sp.Sum)))
+        if isinstance(binder, sp.Sum) and extent is not Sign.POSITIVE:
+            extent = Sign.NONNEGATIVE
+        return inside.times(extent)
+
+    def _optimum_sign(self, optimum: Optimum) -> Sign:
+        goal = optimum.goal
+        if any(name != value for name, value in optimum.arguments.items()):
+            return Sign.ANY
+        chosen = [d.variable for d in goal.decisions if d.name == optimum.decision]
+        # What is positive throughout the domain can still tend to zero at its end.
+        return facts_of(goal.domain()).sign(chosen[0] if chosen else goal.objective) | Sign.ZERO
+
+    def _call_sign(self, call: sp.Expr) -> Sign:
+        argument = self.sign(call.args[0])
+        if isinstance(call, LifetimeFunction | AppliedUndef):
+            name, primes = split_primes(call.func.__name__)
+            if primes:
+                return self._slopes.get(name, Sign.ANY) if primes == 1 else Sign.ANY
+            if name == "R":
+                return Sign.NONNEGATIVE if call.args[0] == sp.oo else Sign.POSITIVE
+            return Sign.POSITIVE if argument is Sign.POSITIVE else Sign.NONNEGATIVE
+        if isinstance(call, sp.gamma | sp.uppergamma):
+            return Sign.POSITIVE if argument in Sign.NONNEGATIVE else Sign.ANY
+        if isinstance(call, sp.factorial):
+            return Sign.POSITIVE if self.sign(call.args[0] + 1) in Sign.NONNEGATIVE else Sign.ANY
+        if isinstance(call, sp.lowergamma):
+            return self.sign(call.args[1]) & Sign.NONNEGATIVE if argument is Sign.POSITIVE else Sign.ANY
+        if isinstance(call, sp.log):
+            return self.sign(call.args[0] - 1)
+        if isinstance(call, sp.Abs):
+            return argument.times(argument) & Sign.NONNEGATIVE
+        if isinstance(call, sp.Min | sp.Max):
+            return reduce(Sign.__or__, map(self.sign, call.args))
+        return argument if isinstance(call, sp.erf | sp.atan) else Sign.ANY
+
+
+def _power_sign(base: Sign, exponent: sp.Expr, whole: bool, divides: bool | None) -> Sign:
+    if divides:
+        base &= Sign.NONZERO
+    if base is Sign.POSITIVE or (exponent.is_Integer and exponent % 2):
+        return base or Sign.ANY
+    if exponent.is_Integer:
+        return base.times(base) & Sign.NONNEGATIVE or Sign.ANY
+    return Sign.NONNEGATIVE if base in Sign.NONNEGATIVE or not whole else Sign.ANY
+
+
+@lru_cache(maxsize=1024)
+def facts_of(assumptions: Assumptions) -> Facts:
+    return Facts(assumptions)

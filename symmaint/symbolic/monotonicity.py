@@ -1,0 +1,65 @@
+"""Reduce the sign of a function over its whole domain to the signs of a few constants."""
+
+from collections.abc import Mapping
+
+import sympy as sp
+
+from symmaint.symbolic.facts import Facts
+from symmaint.symbolic.polynomials import factors
+from symmaint.symbolic.signs import Sign
+from symmaint.symbolic.substitution import depends
+from symmaint.symbolic.terms import linear_terms
+
+Weights = tuple[sp.Expr, ...]
+_MOST_WEIGHTS = 64
+
+
+def weights(expr: sp.Expr, x: sp.Symbol, facts: Facts, known: Mapping[str, Weights | None]) -> Weights | None:
+    """Constants c_i such that `expr` is a sum of c_i p_i(x), with no p_i negative; or None.
+
+    Wherever the c_i agree in sign, `expr` has that sign for every x. `known` holds them for functions such as h'.
+    """
+    sign = facts.sign(expr)
+    if not depends(expr, x):
+        return (sp.Integer(sign.strict) if sign.strict else expr,)
+    if sign.strict:
+        return (sp.Integer(sign.strict),)
+    if expr.is_Function:
+        return known.get(expr.func.__name__) or _weak(sign)
+    if expr.is_Pow and expr.exp.is_Integer and expr.exp % 2:
+        return weights(expr.base, x, facts, known)
+    if not (expr.is_Add or expr.is_Mul):
+        return _weak(sign)
+    found: Weights = () if expr.is_Add else (sp.S.One,)
+    parts = [c * core for core, c in linear_terms(expr, x).items()] if expr.is_Add else expr.args
+    for part in parts if list(parts) != [expr] else expr.args:
+        if (more := weights(part, x, facts, known)) is None or len(found) > _MOST_WEIGHTS:
+            return None
+        found = tuple(dict.fromkeys(found + more if expr.is_Add else (a * b for a in found for b in more)))
+    return found
+
+
+def _weak(sign: Sign) -> Weights | None:
+    return (sp.S.One,) if sign in Sign.NONNEGATIVE else (sp.S.NegativeOne,) if sign in Sign.NONPOSITIVE else None
+
+
+def factored_weights(expr: sp.Expr, x: sp.Symbol, facts: Facts, known: Mapping[str, Weights | None]) -> Weights | None:
+    """`weights`, after everything that can cancel has cancelled."""
+    number, found = factors(facts.normal.flatten(expr))
+    product: Weights = (sp.sign(number),)
+    for factor, power in found:
+        restored = facts.normal.restore(factor)
+        if not depends(restored, x):
+            more: Weights | None = weights(restored**power, x, facts, known)
+        else:
+            more = weights(restored, x, facts, known) if power % 2 else (sp.S.One,)
+        if more is None or len(product) > _MOST_WEIGHTS:
+            return None
+        product = tuple(dict.fromkeys(a * b for a in product for b in more))
+    return product
+
+
+def common_sign(signs: list[int | None]) -> int | None:
+    """The sign that the weights share, 0 if all vanish, None if they disagree."""
+    found = set(signs) - {0}
+    return found.pop() if len(found) == 1 else None if found else 0
