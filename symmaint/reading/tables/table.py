@@ -1,0 +1,37 @@
+"""What the reader is told and what it returns."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Literal
+
+Kind = Literal["number", "dash", "infinite", "blank", "text"]
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    """One cell. `unit` is that of the last printed digit; a fraction such as 1/3 has none."""
+
+    text: str
+    kind: Kind
+    value: Fraction | None
+    unit: Fraction | None
+    place: str
+
+
+@dataclass(frozen=True)
+class Table:
+    """A tidy table: every row has one entry for each column."""
+
+    columns: tuple[str, ...]
+    rows: tuple[tuple[Entry, ...], ...]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """What a file does not say for itself. These are keys of a claim in a paper file."""
+
+    across: str | None = None
+    quantity: str | None = None
+    sheet: str | None = None
+    encoding: str | None = None
+    decimal: str | None = None
