@@ -55,7 +55,8 @@ def _rows(pieces: list[Piece], room: float, before_relation: str) -> list[str]:
     glues = [width(piece.glue) for piece in pieces]
     best: list[tuple[float, int]] = [(0.0, 0)]
     for end in range(1, len(pieces) + 1):
-        options, used = [], 0.0
+        options: list[tuple[float, int]] = []
+        used = 0.0
         for start in range(end - 1, -1, -1):
             used += widths[start]
             slack = room - used - (_INDENT / 2 + width(pieces[start].lead) if start else 0)

@@ -53,7 +53,8 @@ def _latex_signature(tokens: list[Token]) -> Signature | None:
     name = read_name(tokens, 0, whole_run=True)
     if name is None or not name.text.isidentifier():
         return None
-    index, parameters = name.end, []
+    index = name.end
+    parameters: list[str] = []
     if tokens[index].sign == "(" and name.text != "E":  # E(C_M) is an expectation, not a function of C_M
         while not parameters or tokens[index].sign in (",", ";"):
             parameter = read_name(tokens, index + 1)

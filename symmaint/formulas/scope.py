@@ -8,6 +8,7 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from symmaint import limits
+from symmaint.clock import OutOfTime, within
 from symmaint.errors import FormulaError, InputError, suggestion
 from symmaint.formulas.builtins import BINDING, CONSTANTS, ELEMENTARY, FORMS
 from symmaint.formulas.parse import parse
@@ -17,6 +18,7 @@ from symmaint.symbolic.functions import LIFETIME_FUNCTIONS, generic, split_prime
 from symmaint.symbolic.substitution import bind_over, depends, make, size, substitute
 
 _RELATIONS = {"=": sp.Eq, "!=": sp.Ne, "<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge}
+BUILD_SECONDS = 6.0  # a real formula takes milliseconds, but sympy can be led into endless work on a short one
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,15 @@ def exact_number(digits: str) -> sp.Rational:
         raise InputError(f"This number has more than {limits.NUMBER_DIGITS} digits. Use a smaller one.")
     fraction = Fraction(digits)
     return sp.Rational(fraction.numerator, fraction.denominator)
+
+
+def _in_time(formula: str, build: Callable[[], sp.Basic]) -> sp.Basic:
+    try:
+        return within(BUILD_SECONDS, build)
+    except OutOfTime:
+        raise FormulaError(
+            f"The formula is too involved to read in {BUILD_SECONDS:g} s. Simplify it.", formula
+        ) from None
 
 
 @dataclass
@@ -65,11 +76,11 @@ class Scope:
         return parse(formula, functions, self.notation, shorthands)
 
     def expression(self, formula: str) -> sp.Expr:
-        return Builder(self, formula).expression(self.tree(formula))
+        return _in_time(formula, lambda: Builder(self, formula).expression(self.tree(formula)))
 
     def statement(self, formula: str) -> Boolean:
         """An equation or inequality, or several joined by `and` and `or`. Its sides stay as they were written."""
-        return Builder(self, formula).statement(self.tree(formula))
+        return _in_time(formula, lambda: Builder(self, formula).statement(self.tree(formula)))
 
     def meaning(self, name: str, is_function: bool) -> sp.Expr:
         """What a definition stands for, with the definitions inside it written out."""
@@ -84,7 +95,8 @@ class Scope:
             self._pending.append(key)
             try:
                 builder = Builder(self, definition.formula, frozenset(definition.parameters))
-                self._meanings[key] = builder.expression(self.tree(definition.formula))
+                tree = self.tree(definition.formula)
+                self._meanings[key] = _in_time(definition.formula, lambda: builder.expression(tree))
             except DefinitionError:
                 raise
             except InputError as error:
@@ -250,4 +262,6 @@ class Builder:
 
 def _is_not_real(expr: sp.Expr) -> bool:
     near = (expr, *expr.args, *(inner for arg in expr.args if arg.is_Mul for inner in arg.args))
+    if any(part.is_Pow and part.base.is_Rational and part.base < 0 and part.exp.is_Rational for part in near):
+        return True  # (-8)^(1/3) is complex to sympy
     return any(part in (sp.nan, sp.zoo, sp.I) or isinstance(part, sp.AccumBounds) for part in near)

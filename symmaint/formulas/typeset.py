@@ -174,7 +174,7 @@ class Typesetter:
         return replace(joined(tex, PRODUCT, *boxes), greedy=boxes[-1].greedy, calls=boxes[-1].calls)
 
     def _product(self, node: Node) -> Box:
-        boxes = []
+        boxes: list[Box] = []
         row = fractions(node)
         for above, below in row:
             if not below:

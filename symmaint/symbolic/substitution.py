@@ -1,8 +1,10 @@
 """Substitution that respects bound variables and never lets sympy compute an enormous number."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache
 from itertools import chain, count
+from math import lcm
 
 import sympy as sp
 
@@ -23,16 +25,20 @@ def _too_large() -> InputError:
     return InputError(f"This makes a number of more than {limits.NUMBER_DIGITS} digits. Use a smaller one.")
 
 
+def _reach(exponent: sp.Expr) -> sp.Rational:
+    return max((abs(term) for term in sp.Add.make_args(exponent) if term.is_Rational), default=sp.S.Zero)
+
+
 def _check_power(base: sp.Expr, exponent: sp.Expr) -> None:
     # sympy spreads a power over a product and folds powers of powers, so every numeric factor counts.
-    reach = max((abs(term) for term in sp.Add.make_args(exponent) if term.is_Rational), default=0)
     for factor in sp.Mul.make_args(base):
         inner, inner_exponent = factor.as_base_exp()
-        times = abs(inner_exponent) if inner_exponent.is_Rational else 1
         numbers = [inner] if inner.is_Rational else inner.atoms(sp.Rational) if inner.is_number else []
-        if any((_bits(number) - 1) * times * reach > _NUMBER_BITS for number in numbers):
+        if any((_bits(number) - 1) * _reach(inner_exponent * exponent) > _NUMBER_BITS for number in numbers):
             raise _too_large()
-    if reach > 10**6 or (exponent.is_Rational and exponent.q > 10**6 and base.is_number and _bits(exponent) > 200):
+    if _reach(exponent) > 10**6 or (
+        exponent.is_Rational and exponent.q > 10**6 and base.is_number and _bits(exponent) > 200
+    ):
         raise _too_large()
 
 
@@ -48,13 +54,79 @@ def _check_exponential(argument: sp.Expr) -> None:
             raise _too_large()
 
 
+def _is_high_root(number: sp.Expr, exponent: sp.Expr) -> bool:
+    """To simplify 12^(p/q), sympy multiplies its primes together up to q times each."""
+    is_root = number.is_Rational and number.p > 0 and exponent.is_Rational and exponent.q > 1
+    return bool(is_root) and _bits(number) * exponent.q > 2 * _NUMBER_BITS
+
+
+def _power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+    """base^exponent, with a high root of a number taken prime by prime."""
+    roots, rest = [], []
+    for factor in sp.Mul.make_args(base):
+        number, inner_exponent = factor.args if factor.is_Pow else (factor, sp.S.One)
+        if factor.is_Rational and factor < 0 and _is_high_root(-factor, exponent):
+            number = -factor
+            rest.append(sp.S.NegativeOne)
+        if number.is_Rational and _is_high_root(number, total := inner_exponent * exponent):
+            primes = sp.factorrat(number, limit=2**15, use_rho=False, use_pm1=False)
+            roots += [sp.Pow(prime, times * total) for prime, times in primes.items()]
+        else:
+            rest.append(factor)
+    return sp.Mul(*roots, sp.Pow(sp.Mul(*rest), exponent)) if roots else sp.Pow(base, exponent)
+
+
+def _exponential(argument: sp.Expr) -> sp.Expr:
+    """sympy turns exp(c log(b)) into b^c, so that must go the way of any power."""
+    powers, rest = [], []
+    for term in sp.Add.make_args(argument):
+        coefficient, other = term.as_coeff_Mul()
+        if isinstance(other, sp.log) and _is_high_root(other.args[0], coefficient):
+            powers.append(_power(other.args[0], coefficient))
+        else:
+            rest.append(term)
+    return sp.Mul(*powers, sp.exp(sp.Add(*rest))) if powers else sp.exp(argument)
+
+
+def _checked_factors(args: Iterable[sp.Expr]) -> list[sp.Expr]:
+    """The factors of a product, with the powers of one number joined under the same guards as any power."""
+    factors: list[sp.Expr] = []
+    bits = 0
+    powers: dict[sp.Expr, list[sp.Expr]] = defaultdict(list)
+    for factor in chain.from_iterable(map(sp.Mul.make_args, args)):
+        bits += _bits(factor) if factor.is_Rational else 0
+        (powers[factor.base] if factor.is_Pow and factor.base.is_Rational else factors).append(factor)
+    if bits > 20 * _NUMBER_BITS:
+        raise _too_large()
+    for number, found in powers.items():
+        total = sp.Add(*(power.exp for power in found))
+        factors += [make(sp.Pow, number, total)] if found[1:] and total.is_Rational else found
+    return factors
+
+
+def _check_denominators(args: Iterable[sp.Expr]) -> None:
+    common = 1
+    for term in chain.from_iterable(map(sp.Add.make_args, args)):
+        if (coefficient := term.as_coeff_Mul()[0]).is_Rational:
+            common = lcm(common, coefficient.q)
+            if common.bit_length() > 20 * _NUMBER_BITS:
+                raise _too_large()
+
+
 def make(kind: Callable[..., sp.Basic], *args: sp.Basic) -> sp.Basic:
     """`kind(*args)`, unless that would take unbounded time or memory."""
     if kind is sp.Pow:
         _check_power(*args)
         if args[0].is_number or args[0] is sp.E:
             _check_exponential(args[1])
-    elif kind is sp.exp:
+        kind = _power
+    elif kind is sp.Mul:
+        args = tuple(_checked_factors(args))
+    elif kind is sp.Add:
+        _check_denominators(args)
+    elif kind is sp.binomial and args[0].is_number and not (args[0].is_Rational and _bits(args[0]) < 64):
+        return kind(*args, evaluate=False)  # it would be multiplied out
+    elif kind in (sp.exp, sp.sin, sp.cos):
         _check_exponential(args[0])
     elif kind in (sp.gamma, sp.factorial, sp.binomial, sp.lowergamma, sp.uppergamma):
         if kind in (sp.lowergamma, sp.uppergamma):
@@ -65,7 +137,7 @@ def make(kind: Callable[..., sp.Basic], *args: sp.Basic) -> sp.Basic:
             return kind(*args, evaluate=False)
         for arg in args:
             _check_exponential(arg)
-    made = kind(*args)
+    made = _exponential(*args) if kind is sp.exp else kind(*args)
     if isinstance(made, sp.Expr) and any(
         part.is_Rational and _bits(part) > _NUMBER_BITS for part in (made, *made.args)
     ):
@@ -107,6 +179,8 @@ def bind_over(kind: type, body: sp.Expr, variable: sp.Symbol, low: sp.Expr, high
     """An unevaluated integral, sum or product."""
     if kind is sp.Integral and (low == high or body == 0):
         return sp.S.Zero
+    if kind is sp.Product and (high - low).is_Rational and high - low > limits.SUM_TERMS:
+        raise InputError(f"This product has more than {limits.SUM_TERMS:,} factors. Use fewer.")
     return kind(body, (variable, low, high))
 
 

@@ -33,7 +33,7 @@ def _table(kind: TokenKind, rows: dict[str, str]) -> dict[str, tuple[TokenKind, 
     return {written: (kind, text) for text, spellings in rows.items() for written in spellings.split()}
 
 
-_SIGNS = {sign: sign for sign in [r"+", r"/", r"^", r"_", r"{", r"}", r"(", r")", r"[", r"]", r",", r";", r":", r".", r"!", r"&", r"\frac", r"\sqrt", r"\int", r"\sum", r"\prod", r"\over", r"\choose"]}
+_SIGNS = {sign: sign for sign in (*"+/^_{}()[],;:.!&", r"\sqrt", r"\over", r"\choose")}
 _SIGNS |= {"-": "- − –", "*": r"* ∗ \ast \star", r"\cdot": r"\cdot \times · ⋅ ×", "/": r"/ \div ÷ ∕", "'": "' ′ ’"}
 _SIGNS |= {r"\{": r"\{ \lbrace", r"\}": r"\} \rbrace", "[": r"[ \lbrack", "]": r"] \rbrack", "|": r"| \vert"}
 _SIGNS |= {r"\frac": r"\frac \dfrac \tfrac \cfrac", r"\binom": r"\binom \dbinom \tbinom", r"\infty": r"\infty ∞"}
