@@ -22,6 +22,7 @@ from symmaint.formulas.widths import width
 LINE = 455.0  # points: A4 with margins of 2.5 cm
 _INDENT = 24.0
 _NARROWEST = 120.0
+_PASSED_OVER = 8  # the cost of breaking inside a term that did not start its line
 
 
 @dataclass(frozen=True)
@@ -56,13 +57,15 @@ def _rows(pieces: list[Piece], room: float, before_relation: str) -> list[str]:
     best: list[tuple[float, int]] = [(0.0, 0)]
     for end in range(1, len(pieces) + 1):
         options: list[tuple[float, int]] = []
-        used = 0.0
+        used, passed_over = 0.0, 0
         for start in range(end - 1, -1, -1):
             used += widths[start]
             slack = room - used - (_INDENT / 2 + width(pieces[start].lead) if start else 0)
             if slack < 0 and options:
                 break
-            options.append((best[start][0] + 3 + pieces[start].depth + (slack / room) ** 2, start))
+            options.append((best[start][0] + 3 + pieces[start].depth + passed_over + (slack / room) ** 2, start))
+            if end < len(pieces) and pieces[start].depth < pieces[end].depth and pieces[start].lead != r"\times":
+                passed_over = _PASSED_OVER
             used += glues[start]
         best.append(min(options))
     rows, end = [], len(pieces)
@@ -140,7 +143,7 @@ class _Breaker:
         divisors = [factor for _, below in row for factor in below]
         divisor = Node("multiply", 0, "", tuple(divisors)) if len(divisors) > 1 else divisors[0] if divisors else None
         if divisor is not None and width(self.setter.box(divisor).tex) < room / 2:  # 1/d in front, as authors do
-            light = [factor for factor in factors[:-1] if not factor.children][:4] or [Node("number", 0, "1")]
+            light = [factor for factor in factors[:-1] if self._is_light(factor)][:4] or [Node("number", 0, "1")]
             front = Node("multiply", 0, "", (*light, Node("reciprocal", 0, "", (divisor,))))
             for factor in light:
                 factors = _without(factors, factor)
@@ -158,6 +161,9 @@ class _Breaker:
             inner = self.operand(divisor, at_least(POWER, self.setter.box(divisor)), room - 14, max(depth, 2) + 1)
             pieces += _after(r" \bigg/ ", r"\bigg/", depth + 1, inner)
         return pieces
+
+    def _is_light(self, factor: Node) -> bool:
+        return factor.kind in ("number", "name", "call") and width(self.setter.box(factor).tex) < 45
 
     def _call(self, node: Node, room: float, depth: int) -> list[Piece]:
         name, first, depth = node.text, node.children[0], max(depth, 2)
@@ -194,7 +200,7 @@ class _Breaker:
                 label = _around(r"\text{if } ", self.pieces(condition, room - 2 * _INDENT, 2))
             lines = _rows(pieces + _after(r" \quad ", r"\quad", 1, label), room, r"&\quad ")
             rows.append(r"\begin{aligned} " + r" \\ ".join(lines) + r" \end{aligned}")
-        return r"\begin{cases} " + r" \\ ".join(rows) + r" \end{cases}"
+        return r"\begin{cases} " + r" \\ \noalign{\medskip} ".join(rows) + r" \end{cases}"
 
 
 def _without(nodes: list[Node], unwanted: Node) -> list[Node]:

@@ -21,6 +21,13 @@ def script(tex: str) -> str:
     return tex if len(tex) == 1 else f"{{{tex}}}"
 
 
+def suggests_function(name: str, functions: Collection[str]) -> bool:
+    """Whether a bracket after this name looks like an argument: \\Lambda, \\bar G, or G_1 where G is a function."""
+    stem, _, rest = name.partition("_")
+    barred_capital = stem.isupper() and rest.endswith("bar")
+    return stem == "Lambda" or barred_capital or (stem in functions and stem != "mu")
+
+
 def name_to_latex(name: str, indices: Collection[str] = ()) -> str:
     """`c_fm` is c_{f,m}, `c_bar` is \\bar c and `x_star` is x^*.
 
@@ -39,6 +46,8 @@ def name_to_latex(name: str, indices: Collection[str] = ()) -> str:
     star = parts.pop() if parts[-1:] == ["star"] else ""
     accent = parts.pop() if parts and parts[-1] in ACCENTS else ""
     tex = stem if len(stem) == 1 else "\\" + stem if stem in GREEK else rf"\mathit{{{stem}}}"
+    if re.fullmatch("cal[A-Z]", stem):
+        tex = rf"\mathcal{{{stem[-1]}}}"
     if accent:
         wide = {"bar": "overline"}.get(accent, "wide" + accent)
         tex = rf"\{accent} {tex}" if len(stem) == 1 else rf"\{accent if stem in GREEK else wide}{{{tex}}}"

@@ -4,9 +4,9 @@ from collections.abc import Collection, Mapping
 
 from symmaint.errors import FormulaError, InputError
 from symmaint.formulas.builtins import CONSTANTS, ELEMENTARY, FORMS
-from symmaint.formulas.latex.groups import nesting_change, prepared
+from symmaint.formulas.latex.groups import prepared
 from symmaint.formulas.latex.phrases import phrase_key, phrase_to_latex
-from symmaint.formulas.latex.tokens import Token
+from symmaint.formulas.latex.tokens import Token, nesting_change
 from symmaint.formulas.latex.vocabulary import read_name
 from symmaint.formulas.parse import is_latex, parse
 from symmaint.symbolic.functions import LIFETIME_FUNCTIONS
@@ -96,9 +96,11 @@ def _entries(theirs: str, ours: str, functions: Collection[str]) -> dict[str, st
     if name in FORMS and parameters:
         raise InputError(f"{name} cannot be renamed. Define a function under [define].")
     source = _signature(theirs)
-    if is_latex(theirs) and (source is None or len(source[1]) < len(parameters) and source[0] not in functions):
-        if source is None or set(parameters) & {token.text for token in prepared(theirs)}:
-            return {_phrase(theirs, parameters): name}
+    lacks_arguments = source is not None and len(source[1]) < len(parameters) and source[0] not in functions
+    if is_latex(theirs) and (
+        source is None or (lacks_arguments and set(parameters) & {token.text for token in prepared(theirs)})
+    ):
+        return {_phrase(theirs, parameters): name}
     if source is None:
         raise InputError("The key must be a name, a function such as r(t), or LaTeX between $ and $.")
     own, variables = source

@@ -240,7 +240,10 @@ class Builder:
         if form == "piecewise":
             self._check_count(node, 2, 41)
             conditions = [*map(self.statement, children[1::2]), sp.true]
-            return sp.Piecewise(*zip(map(self.expression, children[::2]), conditions, strict=False))
+            cases = list(zip(map(self.expression, children[::2]), conditions, strict=False))
+            if len(children) % 2 and isinstance(otherwise := cases[-1][0], sp.Piecewise):  # else ... if ...
+                cases[-1:] = otherwise.args
+            return sp.Piecewise(*cases)
         if form == "diff":
             self._check_count(node, 2, 5)
             result = self.expression(children[0])

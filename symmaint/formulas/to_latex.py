@@ -42,4 +42,5 @@ def _typesetter(tree: Node, notation: Mapping[str, str], as_written: bool) -> Ty
     spellings = {name: theirs for theirs, name in reversed(ours.items()) if theirs not in taken}
     if as_written:
         spellings |= {theirs: theirs for theirs in notation}
-    return Typesetter(spellings, frozenset(name[:-2] for name in (*calls, *notation) if name.endswith("()")))
+    functions = frozenset(name[:-2] for name in (*calls, *notation) if name.endswith("()"))
+    return Typesetter(spellings, functions, frozenset(spellings.get(name, name) for name in used - calls))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from symmaint.formulas.builtins import ELEMENTARY, FORMS
 from symmaint.formulas.latex.phrases import phrase_to_latex
-from symmaint.formulas.names import name_to_latex, script
+from symmaint.formulas.names import name_to_latex, script, suggests_function
 from symmaint.formulas.tree import Node, looks_like_factor, mentions, unsigned
 from symmaint.symbolic.functions import LIFETIME_FUNCTIONS, split_primes
 
@@ -28,6 +28,7 @@ class Box:
     nesting: int = 0  # how deep its own brackets go
     greedy: bool = False  # it ends in an operator, such as a sum, that would take in a following factor
     calls: bool = False  # a following bracket would look like its argument
+    idle: bool = False  # it is a bracket round one term, which after any name would look like an argument
 
 
 def joined(tex: str, level: int, *parts: Box) -> Box:
@@ -40,7 +41,8 @@ def fenced(inner: Box, opening: str, closing: str) -> str:
 
 def bracketed(inner: Box) -> Box:
     """Round brackets innermost, then square ones, then braces."""
-    return Box(fenced(inner, *BRACKETS[inner.nesting % 3]), ATOM, inner.tall, inner.nesting + 1)
+    idle = inner.level >= PRODUCT and not inner.greedy
+    return Box(fenced(inner, *BRACKETS[inner.nesting % 3]), ATOM, inner.tall, inner.nesting + 1, idle=idle)
 
 
 def at_least(level: int, box: Box) -> Box:
@@ -56,7 +58,8 @@ def between(left: Box, right: Box) -> str:
     bracket = re.match(r"(\\left|\\bigg?l)?(\(|\[|\\\{)", right.tex)
     mixed_number = left.tex[-1].isdigit() and re.match(r"\\frac\{\d", right.tex)
     after_integral = re.search(r"\\,d[^ ()]*$", left.tex) and not right.tex.startswith((r"\int", r"\sum"))
-    if right.tex[0].isdigit() or mixed_number or after_integral or (bracket and left.calls):
+    like_call = bracket and (left.calls or right.idle)
+    if right.tex[0].isdigit() or mixed_number or after_integral or like_call or left.tex.endswith(r"\Delta"):
         return r" \cdot "
     words = re.compile(r"\\mathit\{\w\w")
     return r"\," if words.match(left.tex) or words.match(right.tex) else " "
@@ -90,6 +93,7 @@ class Typesetter:
 
     spellings: Mapping[str, str] = field(default_factory=dict)
     functions: frozenset[str] = frozenset()  # as they are printed
+    symbols: frozenset[str] = frozenset()  # the names that the formula holds, as they are printed
     indices: frozenset[str] = frozenset()  # the variables of the sums and integrals that we are in
     small: bool = False  # in an exponent or a limit: every fraction takes a slash
     inner: bool = False  # in a fraction or an argument: a simple fraction takes a slash
@@ -150,6 +154,7 @@ class Typesetter:
         stem, primes = split_primes(name)
         letter = stem.partition("_")[0]
         calls = stem in self.functions or stem in (*ELEMENTARY, *FORMS, "E") or letter in LIFETIME_FUNCTIONS
+        calls = calls or suggests_function(stem, {*self.functions, *ELEMENTARY, *FORMS})
         return Box(_primed(name_to_latex(stem, self.indices), primes), calls=calls)
 
     def _phrase(self, phrase: str, arguments: tuple[Node, ...]) -> Box | None:
@@ -161,7 +166,7 @@ class Typesetter:
         if box.level == ATOM and re.search(r"\^|'", box.tex) and base.kind == "name":
             box = replace(box, tex=f"{{{box.tex}}}")
         box = at_least(ATOM, box)
-        return replace(box, tex=f"{box.tex}^{script(self.script(exponent))}", level=POWER)
+        return replace(box, tex=f"{box.tex}^{script(self.script(exponent))}", level=POWER, idle=False)
 
     def row(self, boxes: list[Box]) -> Box:
         """Factors side by side."""
@@ -204,6 +209,9 @@ class Typesetter:
             tex = name_to_latex(stem, self.indices)
         if tex == r"\mu" and not primes and node.children and looks_like_factor(node.children[0]):
             return r"\operatorname{\mu}"
+        shown = tex.lstrip("\\")
+        if shown in LIFETIME_FUNCTIONS and shown in self.symbols and not primes and node.children[0].kind == "add":
+            return rf"\operatorname{{{tex}}}"  # the same letter is a symbol elsewhere in the formula
         return _primed(tex, primes)
 
     def _call(self, node: Node) -> Box:

@@ -1,7 +1,8 @@
 """Read LaTeX as it is pasted from a manuscript. What is ambiguous or unknown is refused, never guessed.
 
-tokens.py cuts the text up and drops what only decorates, groups.py settles braces and lines, vocabulary.py knows names,
-phrases.py matches a file's own notation, and reader.py with operators.py is the grammar.
+tokens.py cuts the text up and drops what only decorates, groups.py settles braces and lines, idioms.py gives a
+construct one form, vocabulary.py knows names, phrases.py matches a file's own notation, reader.py with operators.py is
+the grammar, and doubts.py refuses what has two readings.
 """
 
 from collections.abc import Collection, Mapping

@@ -32,6 +32,10 @@ class Cursor:
         if token.kind == "end":
             empty = "The formula is empty." if len(self.tokens) == 1 else "The formula ends too early. Complete it."
             return self.error(f"The formula ends inside a bracket. Close it with '{wanted}'." if wanted else empty)
+        if token.sign in (",", ";") and not wanted and any(t.kind == "relation" for t in self.tokens[self.index :]):
+            return self.error(
+                "A second formula or a side condition follows. Give one at a time; conditions go in assume."
+            )
         if token.sign in (",", ";"):
             return self.error(
                 f"'{token.text}' is not expected here. Give one formula at a time, write numbers without commas, "

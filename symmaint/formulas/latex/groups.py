@@ -1,15 +1,18 @@
 """Settle braces and lines: every argument gets braces, idle braces go, and the lines of a display are joined."""
 
+import re
 from dataclasses import replace
 
 from symmaint import limits
 from symmaint.errors import FormulaError
-from symmaint.formulas.latex.tokens import APART, SPACED, TOUCHING, Token, tokenize
+from symmaint.formulas.latex.idioms import usual
+from symmaint.formulas.latex.tokens import APART, SPACED, TOUCHING, Token, outermost, tokenize
 
-OPENING = {"(": ")", "[": "]", r"\{": r"\}", "{": "}", r"\lvert": r"\rvert", r"\begin{cases}": r"\end{cases}"}
 _ARGUMENTS = {"^": 1, "_": 1, r"\sqrt": 1, r"\frac": 2, r"\binom": 2}
 _JOINING = ("+", "-", "/", r"\cdot")
 _ROW = "\\\\"
+_CELL_EDGES = ("&", _ROW, r"\begin{cases}", r"\end{cases}")
+_EQUATION_NUMBER = re.compile(r"(?:[A-Z][.-]?)?[0-9]+(?:\.[0-9]+)*[a-h']?")
 
 
 def prepared(formula: str) -> list[Token]:
@@ -17,21 +20,7 @@ def prepared(formula: str) -> list[Token]:
     tokens = tokenize(formula)
     body = _Groups(formula, tokens).until("")
     body = _without_ending(_joined(formula, _without_ending(body)))
-    return [*body, tokens[-1]]
-
-
-def nesting_change(token: Token) -> int:
-    return (token.sign in OPENING) - (token.sign in OPENING.values())
-
-
-def outermost(tokens: list[Token]) -> list[Token]:
-    """The tokens that stand in no bracket."""
-    found, level = [], 0
-    for token in tokens:
-        level += nesting_change(token)
-        if level <= 0:
-            found.append(token)
-    return found
+    return usual([*body, tokens[-1]])
 
 
 def _braced(tokens: list[Token], position: int) -> list[Token]:
@@ -44,10 +33,7 @@ def _without_ending(tokens: list[Token]) -> list[Token]:
         tokens.pop()
     if tokens and tokens[-1].sign == ")":
         start = next((i for i in range(len(tokens) - 1, 0, -1) if tokens[i].sign == "("), 0)
-        label = tokens[start + 1 : -1]
-        numbered = any(t.kind == "digit" for t in label) and all(
-            t.kind in ("digit", "letter") or t.sign == "." for t in label
-        )
+        numbered = _EQUATION_NUMBER.fullmatch("".join(token.text for token in tokens[start + 1 : -1]))
         before = tokens[start - 1]
         apart = tokens[start].gap == APART or before.sign in (".", ",", "&")
         if start and numbered and apart and before.kind != "relation" and before.sign not in _JOINING:
@@ -69,7 +55,7 @@ def _joined(formula: str, tokens: list[Token]) -> list[Token]:
     for row in rows:
         aligned = [i for i, token in enumerate(row[:-1]) if token.kind == "end" and row[i + 1].kind == "relation"]
         own_left_side = bool(aligned and aligned[0]) and any(token.kind == "relation" for token in line)
-        row = [token for token in row if token.kind != "end"]
+        row = _without_tabs(row)
         if line and row:
             last, first = line[-1], row[0]
             if last.sign == first.sign and first.sign in ("-", "+", "=", r"\cdot"):
@@ -77,12 +63,23 @@ def _joined(formula: str, tokens: list[Token]) -> list[Token]:
                     raise FormulaError("A minus ends one line and starts the next. Keep one.", formula, first.position)
                 line.pop()
             joins = [t.kind in ("relation", "keyword") or t.sign in (*_JOINING, ",") for t in (last, first)]
-            if own_left_side or not any(joins):
+            two_equations = all(any(t.kind == "relation" for t in outermost(part)) for part in (line, row))
+            if own_left_side or not any(joins) or (two_equations and first.sign == "-" and not joins[0]):
                 reason = "This line seems to be another formula. Give one at a time, or start the line with its sign."
                 raise FormulaError(reason, formula, first.position)
             row[0] = replace(first, gap=SPACED)
         line += row
     return line
+
+
+def _without_tabs(row: list[Token]) -> list[Token]:
+    """The & of a row go. Before another relation, one parts two columns as a wide space would."""
+    last_relation = max((index for index, token in enumerate(row) if token.kind == "relation"), default=0)
+    return [
+        replace(token, gap=APART) if 0 < index < last_relation and row[index - 1].kind == "end" else token
+        for index, token in enumerate(row)
+        if token.kind != "end"
+    ]
 
 
 class _Groups:
@@ -129,21 +126,28 @@ class _Groups:
             found = self._group(token)
         elif token.sign == r"\begin{lines}":
             found = _joined(self.formula, self.until(r"\end{lines}"))
+            self.tokens[self.index] = replace(self.tokens[self.index], gap=APART)
+            found[:1] = [replace(first, gap=max(first.gap, token.gap)) for first in found[:1]]
         elif token.sign == r"\sqrt" and self.tokens[self.index].sign == "[":
             self.index += 1
             found += [replace(token, text="["), *self.until("]"), replace(token, text="]"), *self._argument(token)]
         else:
             for remaining in range(1 if token.kind == "accent" else _ARGUMENTS.get(token.sign, 0), 0, -1):
                 found += self._argument(token, last=remaining == 1)
-            if token.sign == "^" and len(found) > 3 and all(inner.sign == r"\prime" for inner in found[2:-1]):
+            if token.sign == "^" and len(found) > 3 and all(inner.sign in (r"\prime", "'") for inner in found[2:-1]):
                 found = [replace(inner, text="'") for inner in found[2:-1]]
         self.depth -= 1
         return found
 
     def _group(self, opening: Token) -> list[Token]:
         """Braces do not show, so they go, unless they hold together what the page would seem to part."""
+        before = self.tokens[self.index - 2]
         inner = self.until("}")
         outer = outermost(inner)
+        if before.sign in _CELL_EDGES and self.tokens[self.index].sign in _CELL_EDGES:
+            return inner
+        if (before.sign == "/" or before.kind == "operator") and any(token.sign in ("/", r"\cdot") for token in outer):
+            raise self.error("Braces do not show on the page. Write ( and ), or remove them.", opening)
         raised = self.tokens[self.index].sign in ("^", "'") and any(token.sign == "^" for token in outer)
         several = sum(token.kind in ("letter", "greek", "word") or token.sign in _JOINING for token in outer) > 1
         is_base = several and self.tokens[self.index].sign in ("^", "!")
@@ -157,7 +161,7 @@ class _Groups:
             self.index += 1
             return _braced(self.until("}"), token.position)
         simple = token.kind in ("digit", "letter", "greek", "word", "accent", "operator")
-        if not simple and token.sign not in ("*", r"\infty", r"\prime", r"\frac", r"\sqrt"):
+        if not simple and token.sign not in ("*", "+", "'", r"\infty", r"\prime", r"\frac", r"\sqrt"):
             shown = command.text if command.kind == "sign" else "\\" + command.text
             raise self.error(f"{shown} needs an argument in braces here, as in x^{{-1}} or \\frac{{a}}{{b}}.", token)
         found = self._item()

@@ -3,9 +3,9 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 
-from symmaint.formulas.latex.cursor import Cursor
-from symmaint.formulas.latex.tokens import APART, Token
-from symmaint.formulas.latex.vocabulary import Name, Vocabulary, group_end, read_name
+from symmaint.formulas.latex.doubts import Doubts
+from symmaint.formulas.latex.tokens import APART, Token, group_end
+from symmaint.formulas.latex.vocabulary import Name, Vocabulary, read_name
 from symmaint.formulas.tree import Node, mentions
 
 
@@ -31,10 +31,9 @@ def reciprocal(node: Node) -> Node:
     return Node("reciprocal", node.position, "", (node,))
 
 
-class Operators(Cursor, ABC):
+class Operators(Doubts, ABC):
     def __init__(self, formula: str, tokens: list[Token], vocabulary: Vocabulary) -> None:
-        super().__init__(formula, tokens)
-        self.vocabulary = vocabulary
+        super().__init__(formula, tokens, vocabulary)
         self.integrand: Integrand | None = None  # None inside brackets, where no differential may stand
         self.indices: list[str] = []  # of the sums that we are in
         self.subscripted: list[tuple[Name, Token]] = []
@@ -50,7 +49,7 @@ class Operators(Cursor, ABC):
     def term(self) -> Node: ...
 
     @abstractmethod
-    def lone_factor(self, operator: str) -> Node: ...
+    def lone_factor(self, operator: str, wide: bool = False) -> Node: ...
 
     @abstractmethod
     def starts_factor(self) -> bool: ...
@@ -116,6 +115,19 @@ class Operators(Cursor, ABC):
             raise self.error(f"Both limits are needed, as in {example}.", token)
         return variable, found["_"], found["^"]
 
+    def _range(self) -> tuple[Node, Node, Node] | None:
+        """_{1 \\le i \\le n} and _{i \\ge 0}"""
+        if self.peek().sign != "_" or not any(token.sign in ("<=", ">=") for token in self.inside(self.index + 1)):
+            return None
+        self.take()
+        limits = self.argument()
+        sides = limits.children
+        if self.peek().sign != "^" and limits.text == "<= <=" and sides[1].kind == "name":
+            return sides[1], sides[0], sides[2]
+        if self.peek().sign != "^" and limits.text == ">=" and sides[0].kind == "name" and sides[1].kind == "number":
+            return sides[0], sides[1], Node("name", limits.position, "inf")
+        raise self.error(r"Give the index with its first and last value, as in \sum_{i=1}^n.", limits)
+
     def _check_subscripts(self, since: int, variable: str) -> None:
         for name, token in self.subscripted[since:]:
             if variable in name.lowered:
@@ -145,22 +157,24 @@ class Operators(Cursor, ABC):
 
     def series(self) -> Node:
         """A sum or product runs to the next + or - outside brackets."""
-        token = self.take()
-        variable, low, high = self._limits(token, True, token.text + "_{i=1}^n")
+        before, token = self.tokens[self.index - 1], self.take()
+        variable, low, high = self._range() or self._limits(token, True, token.text + "_{i=1}^n")
         assert variable is not None
         since, start = len(self.subscripted), self.index
         self.indices.append(variable.text)
+        self.check_braces(start)
         body = self.term()
         self.indices.pop()
         self._check_subscripts(since, variable.text)
         self.open_sums.append((variable.text, self.index))
-        if token.sign == r"\sum":
-            return call("sum", token.position, body, variable, low, high)
+        kind = "sum" if token.sign == r"\sum" else "product"
+        if kind == "sum" and before.sign != "/" and before.kind != "operator":  # a constant factor may be in or out
+            return call(kind, token.position, body, variable, low, high)
         one_piece = group_end(self.tokens, start + (self.tokens[start].sign == r"\frac"))
         one_piece = group_end(self.tokens, one_piece) if self.tokens[start].sign == r"\frac" else one_piece
         if body.kind == "multiply" and one_piece != self.index and not mentions(body.children[-1], variable.text):
-            raise self.error("It is not clear whether this is inside the product. Add brackets.", body.children[-1])
-        return call("product", token.position, body, variable, low, high)
+            raise self.error(f"It is not clear whether this is inside the {kind}. Add brackets.", body.children[-1])
+        return call(kind, token.position, body, variable, low, high)
 
     def fraction(self) -> Node:
         token = self.take()
@@ -183,7 +197,8 @@ class Operators(Cursor, ABC):
     def _is_derivative(self) -> bool:
         def differential(index: int) -> bool:
             first, second = self.tokens[index + 1], self.tokens[min(index + 2, len(self.tokens) - 1)]
-            return first.sign == r"\partial" or (first.kind == "letter" and first.text == "d" and second.sign != "_")
+            is_symbol = second.sign in ("_", "+", "-", "/", "*", r"\cdot")
+            return first.sign == r"\partial" or (first.kind == "letter" and first.text == "d" and not is_symbol)
 
         below = group_end(self.tokens, self.index)
         if below + 2 >= len(self.tokens) or not (differential(self.index) and differential(below)):
@@ -211,11 +226,8 @@ class Operators(Cursor, ABC):
         self.close("}")
         if len(variables) != order:
             raise self.error("The derivative's order differs above and below. Make them agree.", token)
-        operand = operand or self.lone_factor("the derivative")
-        if operand.kind == "name" and operand.text != variables[0].text and operand.text[1:2] in ("", "_"):
-            if operand.text not in self.vocabulary.symbols:
-                reason = f"'{operand.text}' is a plain symbol, so this would be 0. Define it, or give its argument."
-                raise self.error(reason, operand)
+        operand = operand or self.lone_factor("the derivative", wide=True)
+        self.check_derivative(operand, variables[0].text)
         return call("diff", token.position, operand, *variables)
 
     def cases(self) -> Node:

@@ -8,8 +8,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from symmaint.formulas.latex.groups import OPENING, nesting_change
-from symmaint.formulas.latex.tokens import Token
+from symmaint.formulas.latex.tokens import OPENING, Token, nesting_change
 from symmaint.formulas.names import ACCENTS, GREEK
 
 _HOLE = re.compile(r"#([1-8]):([A-Za-z]+)")
@@ -102,4 +101,5 @@ def phrase_to_latex(key: str, arguments: Sequence[str]) -> str | None:
         else:
             return None
     spaced = (part + " " if re.search(r"\\[A-Za-z]+$", part) else part for part in parts)
-    return None if level else re.sub(r" (?![A-Za-z])(?<=[a-z] )(?=[_^{}()\]]|$)", "", "".join(spaced))
+    tex = "".join(spaced).replace("^{*}^{", "^{*")  # F^{*n}, which was parted on reading
+    return None if level else re.sub(r" (?![A-Za-z])(?<=[a-z] )(?=[_^{}()\]]|$)", "", tex)

@@ -4,20 +4,17 @@ from dataclasses import replace
 
 from symmaint import limits
 from symmaint.errors import FormulaError
-from symmaint.formulas.builtins import ELEMENTARY
-from symmaint.formulas.latex.groups import outermost
+from symmaint.formulas.builtins import FORMS
+from symmaint.formulas.latex.doubts import BRACKET_OPTIONAL
 from symmaint.formulas.latex.operators import Operators, call, product, reciprocal
 from symmaint.formulas.latex.phrases import Hole, match
-from symmaint.formulas.latex.tokens import APART, TOUCHING, Token
-from symmaint.formulas.latex.vocabulary import Name, group_end, letters_at, read_name
-from symmaint.formulas.tree import Node, looks_like_factor, mentions
-from symmaint.symbolic.functions import LIFETIME_FUNCTIONS
+from symmaint.formulas.latex.tokens import APART, TOUCHING, Token, group_end, outermost
+from symmaint.formulas.latex.vocabulary import read_name
+from symmaint.formulas.tree import Node, mentions
 
 _BRACKETS = {"(": ")", "[": "]", r"\{": r"\}"}
 _STARTS = {*_BRACKETS, "{", r"\lvert", r"\infty", r"\begin{cases}"}
 _STARTS |= {r"\frac", r"\sqrt", r"\binom", r"\int", r"\sum", r"\prod"}
-_BRACKET_OPTIONAL = ("ln", "log", "sin", "cos", "atan", "exp")
-_UNKNOWN = "Define it under [define] or map it under [notation]; for a product, write \\cdot."
 
 
 class Reader(Operators):
@@ -28,6 +25,7 @@ class Reader(Operators):
         tree = self.statement()
         if self.peek().kind != "end":
             raise self.unexpected()
+        self.check_double_use(tree)
         return tree
 
     def statement(self) -> Node:
@@ -40,10 +38,22 @@ class Reader(Operators):
 
     def _comparison(self) -> Node:
         sides, signs = [self.sum()], []
+        if self.accept(r"\in"):
+            return self._interval(sides[0])
         while self.peek().kind == "relation":
             signs.append(self.take().text)
             sides.append(self.sum())
         return Node("compare", sides[0].position, " ".join(signs), tuple(sides)) if signs else sides[0]
+
+    def _interval(self, member: Node) -> Node:
+        opening = self.accept("[", "(")
+        low = opening and self.sum()
+        high = low and self.accept(",") and self.sum()
+        closing = self.accept("]", ")")
+        if not (opening and low and high and closing):
+            raise self.error(r"Only an interval can follow \in, as in [0, w). Write the range as inequalities.")
+        signs = " ".join("<=" if bracket.text in "[]" else "<" for bracket in (opening, closing))
+        return Node("compare", member.position, signs, (low, member, high))
 
     def sum(self) -> Node:
         terms: list[Node] = []
@@ -58,17 +68,10 @@ class Reader(Operators):
                 )
             ended += [index for index, end in self.open_sums[sums:] if end == self.index and index not in ended]
             if sign and sign.text == "-":
-                self._check_braces(start)
+                self.check_braces(start)
                 term = _negated(term, sign, leading=not terms)
             terms.append(term)
         return Node("add", terms[0].position, "", tuple(terms)) if terms[1:] else terms[0]
-
-    def _check_braces(self, start: int) -> None:
-        """{a + b} c shows as a + b c."""
-        if self.tokens[start].sign == "{":
-            inner = outermost(self.tokens[start + 1 : group_end(self.tokens, start) - 1])
-            if any(token.sign in ("+", "-") for token in inner):
-                raise self.error("Braces do not show on the page. Write ( and ), or remove them.", self.tokens[start])
 
     def term(self) -> Node:
         first = self.index
@@ -80,11 +83,13 @@ class Reader(Operators):
             if sign is None and self.peek().gap == APART:
                 break
             if sign is None:
-                self._check_juxtaposition(factors[-1], divided)
-            self._check_braces(first)
-            self._check_braces(self.index)
+                self.check_juxtaposition(factors[-1], divided)
+            self.check_braces(first)
+            self.check_braces(self.index)
             divided = sign is not None and sign.text == "/"
             factor = self._factor()
+            if sign and sign.text == "*":
+                self.check_asterisk(sign, factors[-1], factor)
             factors.append(reciprocal(factor) if divided else factor)
         return product(factors)
 
@@ -94,28 +99,14 @@ class Reader(Operators):
         decimal = token.sign == "." and self.peek(1).kind == "digit"
         return named or decimal or token.sign in _STARTS or (token.sign == "|" and not self.in_bars)
 
-    def _check_juxtaposition(self, previous: Node, divided: bool) -> None:
-        token, before = self.peek(), self.tokens[self.index - 1]
-        if divided:
-            raise self.error(r"It is not clear whether this is below the slash, as in a/bc. Use \frac or brackets.")
-        if token.sign == "." or (token.kind == "digit" and before.kind == "digit"):
-            raise self.error(r"Two numbers stand side by side. Join their digits, or write \cdot.")
-        if token.kind == "digit" and token.gap == TOUCHING and before.kind in ("letter", "greek"):
-            raise self.error(r"A digit follows a letter. Write a subscript, a power or \cdot.")
-        if token.sign == r"\frac" and previous.kind == "number":
-            end = group_end(self.tokens, group_end(self.tokens, self.index + 1))
-            if all(t.kind == "digit" or t.sign in ("{", "}") for t in self.tokens[self.index + 1 : end]):
-                raise self.error(r"This may be a mixed number or a product. Write + or \cdot.")
-        if token.sign == "(" and token.gap and group_end(self.tokens, self.index) == len(self.tokens) - 1:
-            if all(t.kind == "digit" or t.sign == "." for t in self.tokens[self.index + 1 : -2]):
-                raise self.error(r"This may be the equation's number. Remove it, or write \cdot.")
-
-    def lone_factor(self, operator: str) -> Node:
-        """What an operator acts on, where no bracket says how far it reaches."""
+    def lone_factor(self, operator: str, wide: bool = False) -> Node:
+        """What an operator acts on, where no bracket says how far it reaches. A `wide` one may reach over a dot."""
         start = self.index
         operand = self._factor()
-        self._check_braces(start)
+        self.check_braces(start)
         reaches_on = self.peek().sign == "/" or (self.starts_factor() and self.peek().kind != "operator")
+        if wide or operand.kind == "negate":
+            reaches_on = self.peek().sign in ("/", "*", r"\cdot") or self.starts_factor()
         if reaches_on and not self.integrand_ended() and self.peek().gap != APART:
             raise self.error(f"It is not clear whether {operator} takes this in. Add brackets.")
         return operand
@@ -145,17 +136,26 @@ class Reader(Operators):
         start = self.index
         if sign := self.accept("-"):
             node = Node("negate", sign.position, "", (self._factor(),))
-            self._check_braces(start + 1)
+            self.check_braces(start + 1)
         else:
             node = self._primary()
             if self.peek().sign in ("^", "!") and self.tokens[start].sign == "{" and node.kind not in ("name", "power"):
                 raise self.error("Braces do not show on the page. Write ( and ), or remove them.", self.tokens[start])
+            if [self.peek(ahead).sign for ahead in range(1, 4)] == ["{", "+", "}"] and self.peek().sign in ("^", "_"):
+                node = self._positive_part(node, self.tokens[start])
             if self.accept("!"):
                 node = call("factorial", node.position, node)
             if self.peek().sign == "^":
+                self.check_power(node, self.tokens[start])
                 node = Node("power", node.position, "", (node, self._exponent()))
         self.depth -= 1
         return node
+
+    def _positive_part(self, inner: Node, first: Token) -> Node:
+        if first.sign not in _BRACKETS:
+            raise self.error("A raised or lowered + is read only after a bracket, as in (x - a)^+. Leave it out.")
+        self.index += 4
+        return call("max", inner.position, inner, Node("number", inner.position, "0"))
 
     def _exponent(self) -> Node:
         self.close("^")
@@ -189,11 +189,14 @@ class Reader(Operators):
             return Node("power", token.position, "", (self.argument(), exponent))
         if token.sign in ("|", r"\lvert"):
             return call("abs", token.position, self.enclosed("|" if token.sign == "|" else r"\rvert"))
-        return self._evaluated(self.enclosed(_BRACKETS.get(token.sign, "}")))
+        start, inner = self.index - 1, self.enclosed(_BRACKETS.get(token.sign, "}"))
+        if token.sign == "[":
+            self.check_integer_part(start)
+        return self._evaluated(inner)
 
     def _evaluated(self, inner: Node) -> Node:
         """[...]_{x=a}"""
-        if not self.accept("_"):
+        if self.peek(2).sign == "+" or not self.accept("_"):
             return inner
         self.close("{")
         variable = self.variable("[h(x)]_{x=0}")
@@ -257,7 +260,7 @@ class Reader(Operators):
                 "This accent or subscript is on more than a name. Map it to a function under [notation], "
                 "as in '$C_n$' = \"C(n)\"."
             )
-        self._check_letters(name)
+        self.check_letters(name, self.integrand is not None)
         self.index = name.end
         if name.text == "e" and (token.kind == "letter" or token.upright):
             return self._euler(token)
@@ -273,14 +276,16 @@ class Reader(Operators):
         bracket = group_end(self.tokens, self.index + 1) if self.peek().sign == "^" else self.index
         if self.tokens[bracket].sign in _BRACKETS and self.tokens[bracket].gap != APART:
             function = self.renamed(name.text, token)
-            inside = outermost(self.tokens[bracket + 1 : group_end(self.tokens, bracket) - 1])
+            inside = outermost(self.inside(bracket))
             several = any(t.sign in (",", ";") for t in inside)
-            if several and function in ("Gamma", "gamma") and function + "()" not in self.vocabulary.notation:
-                if function == "Gamma" or function not in self.vocabulary.functions:
-                    function = "uppergamma" if function == "Gamma" else "lowergamma"
+            own = function + "()" in self.vocabulary.notation or (
+                function == "gamma" and function in self.vocabulary.functions
+            )
+            if several and not own:
+                function = {"Gamma": "uppergamma", "gamma": "lowergamma"}.get(function, function)
             if function in self.vocabulary.functions:
                 return self._call(function + primes, token)
-            self._check_product(name.text, token, bracket, several)
+            self.check_product(name.text, token, bracket)
         return Node("name", token.position, name.text + primes)
 
     def _expected_time(self) -> Node | None:
@@ -307,60 +312,18 @@ class Reader(Operators):
             return Node("name", token.position, "e")
         raise self.error(r"This e may be Euler's number or a symbol. Write \mathrm{e} or \mathit{e}.", token)
 
-    def _check_letters(self, name: Name) -> None:
-        """Letters side by side multiply, unless they look like a word or a differential."""
-        token, before, following = self.peek(), self.tokens[self.index - 1], self.tokens[name.end]
-        if token.kind != "letter":
-            return
-        if name.text == "d" and (token.upright or (following.kind in ("letter", "greek") and not following.gap)):
-            raise self.error(r"This looks like a differential out of place. For a symbol d, write \mathit{d}.")
-        run = "".join(t.text for t in self.tokens[self.index :][: letters_at(self.tokens, self.index, 40)])
-        stem = name.text.partition("_")[0]
-        touches = before.kind == "letter" and token.gap == TOUCHING and self.index > 0
-        if len(stem) > 1:
-            neighbours = [(before.text, stem[0])] * touches + [(run[len(stem) :][:1], stem[-1])]
-            unclear = any(one and one != "d" and one.isupper() == other.isupper() for one, other in neighbours)
-        else:
-            run = run[:-2] if self.integrand and run[-2:-1] == "d" else run.removesuffix("d")
-            known = (self.vocabulary.name_at(self.tokens, self.index + ahead) for ahead in range(1, len(run)))
-            unclear = len(run) > 3 or (len(run) == 3 and run.isupper()) or run in ("ln", "log", "exp", "min", "max")
-            unclear = unclear and not touches and not any(found and found.text[1:2].isalpha() for found in known)
-        if unclear:
-            raise self.error(
-                r"These letters may be one name or a product. Write a name as \mathit{name} or define it; "
-                "put spaces between factors."
-            )
-
-    def _check_product(self, name: str, token: Token, bracket: int, several: bool) -> None:
-        """An unknown name before a bracket multiplies it, unless the pair looks like a call."""
-        end = group_end(self.tokens, bracket) - 1
-        only = read_name(self.tokens, bracket + 1)
-        inside = self.tokens[bracket + 1 : end]
-        single = (only and only.end == end) or all(t.kind == "digit" or t.sign in (".", r"\infty") for t in inside)
-        stem = name.partition("_")[0]
-        like_lifetime = stem in LIFETIME_FUNCTIONS and stem != "mu" and name not in self.vocabulary.symbols
-        if name == "E" and name not in self.vocabulary.symbols:
-            raise self.error(
-                r"This looks like an expectation. Name it under [notation]; for a product, write \cdot.", token
-            )
-        if several or single or (like_lifetime and self.tokens[bracket].sign == "("):
-            raise self.error(f"'{name}' is not a known function. {_UNKNOWN}", token)
-
     def _call(self, name: str, token: Token) -> Node:
         base = self.argument() if name == "log" and self.accept("_") else None
         exponent = None
         if self.peek().sign == "^":
-            inside = self.tokens[self.index + 2 : group_end(self.tokens, self.index + 1) - 1]
+            self.check_raised_function(name)
             exponent = self._exponent()
-            if inside[0].sign == "-" or (inside[0].sign == "(" and len(outermost(inside)) == 1):
-                raise self.error(
-                    "This may be an inverse, a derivative or a convolution. For a power, put it after the bracket.",
-                    exponent,
-                )
         if opening := self.accept(*_BRACKETS):
+            if name not in FORMS:
+                self.check_event(token, self.index - 1)
             arguments = self._list(_BRACKETS[opening.sign])
-            self._check_call(name, token, opening, arguments)
-        elif name in _BRACKET_OPTIONAL:
+            self.check_call(name, token, opening, arguments)
+        elif name in BRACKET_OPTIONAL:
             arguments = [self.lone_factor("\\" + name)]
         else:
             raise self.error(f"{name} needs its arguments in brackets, as in \\min\\{{a, b\\}}.")
@@ -368,20 +331,6 @@ class Reader(Operators):
         if base is not None:
             node = product([node, reciprocal(call("log", base.position, base))])
         return Node("power", token.position, "", (node, exponent)) if exponent else node
-
-    def _check_call(self, name: str, token: Token, opening: Token, arguments: list[Node]) -> None:
-        if name in _BRACKET_OPTIONAL and self.peek().sign in ("^", "!"):
-            raise self.error(f"It is not clear whether this is inside \\{name}. Add brackets.")
-        if token.kind == "operator" or name in ELEMENTARY or len(arguments) > 1:
-            return
-        also_symbol = name in self.vocabulary.symbols and arguments[0].kind == "add"
-        if opening.sign != "(" or also_symbol or (name == "mu" and looks_like_factor(arguments[0])):
-            shown = r"\mu" if name == "mu" else name
-            raise self.error(
-                f"This may call the function {name} or multiply a symbol {name}. "
-                f"Write \\operatorname{{{shown}}}(...) or {shown} \\cdot (...).",
-                token,
-            )
 
 
 def _negated(term: Node, sign: Token, leading: bool) -> Node:

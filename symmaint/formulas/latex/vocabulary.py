@@ -5,9 +5,8 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 from symmaint.formulas.builtins import FORMS
-from symmaint.formulas.latex.groups import nesting_change
 from symmaint.formulas.latex.phrases import Phrase, read_phrases
-from symmaint.formulas.latex.tokens import TOUCHING, Token
+from symmaint.formulas.latex.tokens import TOUCHING, Token, group_end
 
 
 @dataclass(frozen=True)
@@ -52,15 +51,6 @@ def letters_at(tokens: list[Token], index: int, most: int, digits: bool = False)
     return count
 
 
-def group_end(tokens: list[Token], index: int) -> int:
-    """The index after the bracket that closes the one at `index`."""
-    level = nesting_change(tokens[index])
-    while level > 0 and tokens[index].kind != "end":
-        index += 1
-        level += nesting_change(tokens[index])
-    return min(index + 1, len(tokens) - 1)
-
-
 def read_name(tokens: list[Token], index: int, whole_run: bool = False) -> Name | None:
     """The name at `index` with its accent, subscript and star. None if its subscript is a formula, as in C_{n+1}."""
     token = tokens[index]
@@ -96,9 +86,11 @@ def _decorated(
 
 
 def _italic_parts(tokens: list[Token]) -> tuple[str, ...]:
-    """In a long run of letters, as in C_{min}, none is a variable."""
+    """In a long run of letters, as in C_{min}, none is a variable but a last one as in C_{PMi}."""
     parts = [token.text for token in tokens if token.kind in ("letter", "greek") and not token.upright]
-    return () if len(parts) == len(tokens) > 2 else tuple(parts)
+    if len(parts) == len(tokens) > 2:
+        return (parts[-1],) if parts[-1] in ("i", "j", "k") or parts[-2].isupper() != parts[-1].isupper() else ()
+    return tuple(parts)
 
 
 def _subscript(tokens: list[Token]) -> str:
