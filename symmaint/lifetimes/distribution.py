@@ -78,16 +78,12 @@ def _hazard_of(survival: sp.Expr) -> sp.Expr:
     return sp.oo if survival == 0 else merge_powers(-derivative(survival, AGE) / survival)
 
 
-def _density_of(cumulative: sp.Expr) -> sp.Expr:
-    return sp.S.Zero if cumulative == sp.oo else merge_powers(derivative(cumulative, AGE) * sp.exp(-cumulative))
-
-
 def _up_to_age(law: Distribution, body: sp.Expr, generic_body: sp.Expr, start: sp.Expr = sp.S.Zero) -> sp.Expr:
     """The integral of `body` from 0 to AGE, or with `start` from AGE on. It may stay an integral of `generic_body`."""
     low, high = (start, AGE) if start == 0 else (AGE, sp.oo)
     unclosed = sp.Integral(generic_body, (t, low, high))
     found = attempt(lambda: integrate(substitute(body, {AGE: t}), t, low, high, law.facts, unclosed))
-    return unclosed if found is None else found
+    return unclosed if found is None or (law.has_cases and found.has(sp.Integral)) else found
 
 
 @lru_cache(maxsize=1024)
@@ -108,16 +104,34 @@ def _formula(law: Distribution, name: str) -> sp.Expr:
         if name == "F":
             return Phi(-law.given.args[0]) if isinstance(law.given, Phi) else _by_case(law.given, lambda r: 1 - r)
         if name == "f":
-            return merge_powers(-derivative(law.given, AGE))
+            return _by_case(law.given, lambda survival: merge_powers(-derivative(survival, AGE)))
         return _by_case(law.given, _hazard_of if name == "h" else _cumulative_of)
     if name == "h":
         return merge_powers(derivative(law.given, AGE))
-    cumulative = law.given if law.stated == "H" else _up_to_age(law, law.given, h(t)) if name == "H" else law.formula("H")
     if name == "H":
-        return cumulative
-    if cumulative.has(sp.Integral):
-        return {"R": sp.exp(-H(AGE)), "F": 1 - sp.exp(-H(AGE)), "f": h(AGE) * sp.exp(-H(AGE))}[name]
-    return _by_case(cumulative, {"R": _survival_of, "F": lambda c: 1 - _survival_of(c), "f": _density_of}[name])
+        return _cumulative_hazard(law)
+    cumulative, alive = _while_alive(law.formula("H"))
+    survival = sp.exp(-H(AGE)) if cumulative.has(sp.Integral) else _by_case(cumulative, _survival_of)
+    if name == "f":
+        inside = merge_powers(_while_alive(law.formula("h"))[0] * survival)
+    else:
+        inside = survival if name == "R" else _by_case(survival, lambda r: 1 - r)
+    return sp.Piecewise((inside, alive), (int(name == "F"), True))
+
+
+def _while_alive(formula: sp.Expr) -> tuple[sp.Expr, sp.Basic]:
+    """A hazard's formula before it turns infinite for good, and the condition for that."""
+    if not isinstance(formula, sp.Piecewise) or formula.args[-1].expr != sp.oo:
+        return formula, sp.true
+    *earlier, (last, alive), _ = formula.args
+    return sp.Piecewise(*earlier, (last, True)), alive
+
+
+def _cumulative_hazard(law: Distribution) -> sp.Expr:
+    hazard, alive = _while_alive(law.given)
+    facts, unclosed = law.facts.assuming(alive), sp.Integral(h(t), (t, 0, AGE))
+    found = attempt(lambda: integrate(substitute(hazard, {AGE: t}), t, sp.S.Zero, AGE, facts, unclosed))
+    return sp.Piecewise((unclosed if found is None else found, alive), (sp.oo, True))
 
 
 def _mean_function(law: Distribution, name: str) -> sp.Expr:
@@ -134,9 +148,11 @@ def _mean_function(law: Distribution, name: str) -> sp.Expr:
 def _failure_time(law: Distribution) -> sp.Expr:
     """The mean of the n-th failure's time, with AGE for n. Failures under minimal repair form a Poisson process."""
     n = AGE
-    hazard, cumulative = (substitute(written_out(law.formula(name), law), {AGE: t}) for name in "hH")
     surviving = sp.Integral(sp.uppergamma(n, H(t), evaluate=False) / sp.gamma(n), (t, 0, sp.oo))
     by_quadrature = sp.Piecewise((0, n <= 0), (surviving, True))
+    if law.has_cases:
+        return by_quadrature
+    hazard, cumulative = (substitute(written_out(law.formula(name), law), {AGE: t}) for name in "hH")
     density = hazard * cumulative ** (n - 1) * sp.exp(-cumulative) / sp.gamma(n)
     closed = attempt(lambda: integrate(t * density, t, sp.S.Zero, sp.oo, law.facts, surviving))
     if closed is None or closed.has(sp.Integral):

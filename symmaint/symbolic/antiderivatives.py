@@ -5,7 +5,7 @@ Where the facts do not settle a rule's conditions, the result has two cases: the
 
 import sympy as sp
 
-from symmaint.symbolic.derivatives import as_cases, derivative
+from symmaint.symbolic.derivatives import as_cases, derivative, merge_powers
 from symmaint.symbolic.facts import Facts
 from symmaint.symbolic.functions import Phi, generic_names
 from symmaint.symbolic.polynomials import expanded, factored
@@ -22,6 +22,8 @@ def integrate(
     """The integral, in closed form as far as the rules reach. `otherwise` stands for it where they do not."""
     body = as_cases(body)
     whole = bind_over(sp.Integral, body, x, low, high)
+    if body.has(sp.nan):
+        return whole if otherwise is None else otherwise
     if whole == 0 or body == sp.oo:
         return whole if whole == 0 else body
     if (pieces := _by_cases(body, x, low, high, facts)) is not None:
@@ -69,7 +71,7 @@ def _termwise(body: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, facts: F
     for core, coefficient in linear_terms(body, x).items():
         for rule in (_of_sum, _power_times_exponential, _by_inner_function, _by_shift):
             if (found := rule(core, x, low, high, facts)) is not None:
-                total, conditions = total + coefficient * found[0], conditions + found[1]
+                total, conditions = total + merge_powers(coefficient * found[0]), conditions + found[1]
                 break
         else:
             return None
@@ -164,7 +166,7 @@ def _incomplete_gamma(power: sp.Expr, rate: sp.Expr, order: sp.Expr, low: sp.Exp
 def _gaussian(a: sp.Expr, b: sp.Expr, c: sp.Expr, low: sp.Expr, high: sp.Expr, facts: Facts) -> Closed:
     """The integral of exp(-a u^2 + b u + c)."""
     centre = expanded(b / (2 * a))
-    steepness = facts.normal.restore(facts.normal.flatten(sp.sqrt(2 * a)))
+    steepness = facts.normal.restore(facts.normal.flatten(sp.Pow(2 * a, sp.S.Half, evaluate=False)))
 
     def below(end: sp.Expr) -> sp.Expr:
         return sp.S.Zero if end == -sp.oo else sp.S.One if end == sp.oo else Phi(steepness * (end - centre))

@@ -14,12 +14,17 @@ from symmaint.symbolic.substitution import BINDERS, bind_over, depends, make, pa
 def merge_powers(expr: sp.Expr) -> sp.Expr:
     """Join the powers of one base in every product."""
 
+    def lone_bases(product: sp.Expr) -> set[sp.Expr]:
+        return {factor.as_base_exp()[0] for factor in product.args}
+
     def rule(node: sp.Basic) -> sp.Basic:
         if not node.is_Mul:
             return node
         exponents: dict[sp.Expr, list[sp.Expr]] = defaultdict(list)
         for factor in node.args:
             base, exponent = (factor, sp.S.One) if factor.is_Number else factor.as_base_exp()
+            if base.is_Pow and base.exp == -1 and base.base in lone_bases(node):  # (1/s)^b beside a power of s
+                base, exponent = base.base, -exponent
             exponents[base].append(exponent)
         if len(exponents) == len(node.args):
             return node

@@ -5,13 +5,15 @@ from collections.abc import Mapping
 import sympy as sp
 
 from symmaint.symbolic.facts import Facts
+from symmaint.symbolic.functions import Phi, is_generic
 from symmaint.symbolic.polynomials import factors
 from symmaint.symbolic.signs import Sign
-from symmaint.symbolic.substitution import depends
+from symmaint.symbolic.substitution import BINDERS, depends, parts
 from symmaint.symbolic.terms import linear_terms
 
 Weights = tuple[sp.Expr, ...]
 _MOST_WEIGHTS = 64
+_ENTIRE = (sp.exp, Phi, sp.erf, sp.erfc, sp.sin, sp.cos, sp.atan)
 
 
 def weights(expr: sp.Expr, x: sp.Symbol, facts: Facts, known: Mapping[str, Weights | None]) -> Weights | None:
@@ -31,8 +33,8 @@ def weights(expr: sp.Expr, x: sp.Symbol, facts: Facts, known: Mapping[str, Weigh
     if not (expr.is_Add or expr.is_Mul):
         return _weak(sign)
     found: Weights = () if expr.is_Add else (sp.S.One,)
-    parts = [c * core for core, c in linear_terms(expr, x).items()] if expr.is_Add else expr.args
-    for part in parts if list(parts) != [expr] else expr.args:
+    pieces = [c * core for core, c in linear_terms(expr, x).items()] if expr.is_Add else expr.args
+    for part in pieces if list(pieces) != [expr] else expr.args:
         if (more := weights(part, x, facts, known)) is None or len(found) > _MOST_WEIGHTS:
             return None
         found = tuple(dict.fromkeys(found + more if expr.is_Add else (a * b for a in found for b in more)))
@@ -63,3 +65,36 @@ def common_sign(signs: list[int | None]) -> int | None:
     """The sign that the weights share, 0 if all vanish, None if they disagree."""
     found = set(signs) - {0}
     return found.pop() if len(found) == 1 else None if found else 0
+
+
+def without_known_factors(expr: sp.Expr, facts: Facts) -> sp.Expr:
+    """Something with the sign of `expr`, from which all that can cancel or cannot vanish is gone."""
+    number, found = factors(facts.normal.flatten(expr))
+    kept = sp.sign(number)
+    for factor, power in found:
+        direction = facts.sign(restored := facts.normal.restore(factor)).strict
+        kept *= direction ** (power % 2) if direction else restored**power
+    return kept
+
+
+def is_regular(expr: sp.Basic, x: sp.Symbol, facts: Facts) -> bool:
+    """Whether `expr` is proved to be defined and free of poles at every x that the facts allow."""
+    if not depends(expr, x) or expr == x:
+        return True
+    if isinstance(expr, BINDERS):
+        body, variable, low, high = parts(expr)
+        inside = facts.within(expr)
+        moving = [variable, x] if depends(sp.Tuple(low, high), x) else [x]
+        return all(is_regular(end, x, facts) for end in (low, high)) and all(is_regular(body, v, inside) for v in moving)
+    if not all(is_regular(arg, x, facts) for arg in expr.args):
+        return False
+    if expr.is_Add or expr.is_Mul or isinstance(expr, _ENTIRE):
+        return True
+    if expr.is_Pow:
+        if expr.exp.is_Integer:
+            return bool(expr.exp > 0 or facts.sign(expr.base).strict)
+        return facts.sign(expr.base) is Sign.POSITIVE
+    if is_generic(expr) or isinstance(expr, sp.factorial):
+        return facts.sign(expr.args[0]) in Sign.NONNEGATIVE
+    known = isinstance(expr, sp.log | sp.gamma | sp.lowergamma | sp.uppergamma)
+    return known and all(facts.sign(arg) is Sign.POSITIVE for arg in expr.args)

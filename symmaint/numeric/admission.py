@@ -1,0 +1,70 @@
+"""Derivations rest on assumptions. Before values are used, those that they do not meet are withdrawn."""
+
+from dataclasses import replace
+from functools import lru_cache
+
+import sympy as sp
+from flint import fmpq
+
+from symmaint.errors import InputError
+from symmaint.formulas.to_text import to_text
+from symmaint.lifetimes.binding import Binding
+from symmaint.numeric.machine import Values, run, truth
+from symmaint.numeric.precision import ROUGH_BITS, Undefined, sign, working
+from symmaint.numeric.program import Program, compiled
+from symmaint.symbolic.goal import Assumptions, Goal, functions_needed
+from symmaint.symbolic.substitution import free_symbols
+
+
+@lru_cache(maxsize=4096)
+def _gap(relation: sp.Basic, binding: Binding) -> Program:
+    gap = relation.lhs - relation.rhs
+    return compiled((binding.closed(gap, Assumptions(signed=free_symbols(gap))),), binding)
+
+
+def is_met(statement: sp.Basic, binding: Binding, values: Values) -> bool | None:
+    """Whether the values satisfy the statement. None if they do not settle it."""
+
+    def gap_sign(relation: sp.Basic) -> int | None:
+        program = _gap(relation, binding if functions_needed(relation) else Binding())
+        return sign(run(program, values)) if values.keys() >= set(program.symbols) else None
+
+    try:
+        with working(2 * ROUGH_BITS):
+            return truth(statement, gap_sign)
+    except Undefined:
+        return False
+
+
+def is_whole(value: object) -> bool:
+    return type(value) is fmpq and value.q == 1
+
+
+def met_by(assumptions: Assumptions, values: Values, symbols: frozenset[sp.Symbol]) -> Assumptions:
+    """The assumptions that the values meet, and the signs of those `symbols` that are not positive after all."""
+    kept = [r for r in assumptions.relations if not functions_needed(r) and is_met(r, Binding(), values)]
+    unusual = [name for name in symbols - assumptions.signed if name in values and not values[name] > 0]
+    kept += [name >= 0 for name in sorted(unusual, key=str) if values[name] >= 0]
+    integers = frozenset(name for name in assumptions.integers if name not in values or is_whole(values[name]))
+    return Assumptions(tuple(kept), integers, assumptions.signed | frozenset(unusual))
+
+
+def admitted_binding(binding: Binding, values: Values) -> Binding:
+    law = binding.lifetime
+    if law is None:
+        return binding
+    for relation in law.ranges.relations:
+        if is_met(relation, Binding(), values) is False:
+            shown = ", ".join(f"{name} = {float(values[name]):g}" for name in sorted(free_symbols(relation), key=str))
+            message = f"The {law.family} lifetime needs {to_text(relation)}, but {shown}. Change the value."
+            raise InputError(message.replace(f"{law.family}.", ""))
+    unusual = frozenset(name for name in law.symbols - law.ranges.signed if name in values and not values[name] > 0)
+    return replace(binding, lifetime=replace(law, ranges=law.ranges | Assumptions(signed=unusual))) if unusual else binding
+
+
+def admitted_goal(goal: Goal, binding: Binding, values: Values) -> Goal:
+    ranges = met_by(goal.ranges, values, frozenset(goal.parameters) | binding.symbols)
+    if ranges == goal.ranges:
+        return goal
+    more = Assumptions(signed=ranges.signed - goal.ranges.signed)
+    return replace(goal.changed(lambda inner: replace(inner, ranges=inner.ranges | more)), ranges=ranges)

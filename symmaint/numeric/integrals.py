@@ -1,0 +1,97 @@
+"""Integrals with no closed form: split at kinks, and built up from those already done."""
+
+from bisect import bisect_left
+from dataclasses import dataclass, field
+
+from flint import arb, ctx, fmpq
+
+from symmaint.numeric.enclosures import enclosed_integral
+from symmaint.numeric.landmarks import centres, switch_points
+from symmaint.numeric.lifetime import marks
+from symmaint.numeric.machine import Function, Values
+from symmaint.numeric.memo import Memo, values_key
+from symmaint.numeric.precision import (
+    ORDER,
+    UNRESOLVED,
+    ZERO,
+    Number,
+    is_finite,
+    is_infinite,
+    is_rigorous,
+    key,
+    middle,
+    sign,
+    widened,
+)
+from symmaint.numeric.program import Program
+from symmaint.numeric.quadrature import Quadrature
+from symmaint.symbolic.goal import functions_needed
+
+
+
+@dataclass
+class _Known:
+    """Integrals from one start, by rising end."""
+
+    ends: list[Number] = field(default_factory=list)
+    totals: list[Number] = field(default_factory=list)
+
+
+class _Integrand:
+    def __init__(self, body: Program, values: Values) -> None:
+        self.body, self.values, self.function = body, values, Function(body, values)
+        expr, x, binding = body.expressions[0], body.variable, body.binding
+        kinks = switch_points(expr, x, binding, values)
+        hints = [*centres(expr, x, binding, values), *(marks(binding, values) if functions_needed(expr) else ())]
+        kinks = [kink if type(kink) is fmpq else kink.mid() for kink in kinks]
+        # A rational centre stays exact, in case the integrand is singular there.
+        apart = [hint if type(hint) is fmpq else middle(hint) for hint in hints if all(hint != k for k in kinks)]
+        self.splits = sorted([*kinks, *apart], key=ORDER)
+        self.known: dict[object, _Known] = {}
+
+    def between(self, low: Number, high: Number) -> Number:
+        known = self.known.setdefault(key(low), _Known([low], [ZERO]))
+        place = bisect_left(known.ends, ORDER(high), key=ORDER)
+        if place < len(known.ends) and (known.ends[place] == high or _close(known.ends[place], high)):
+            total = known.totals[place]
+            return total if known.ends[place] == high else total - self._afresh(high, known.ends[place], total)
+        total = known.totals[place - 1] + self._afresh(known.ends[place - 1], high, known.totals[place - 1])
+        if is_finite(total) and len(known.ends) < 5000:
+            known.ends.insert(place, high)
+            known.totals.insert(place, total)
+        return total
+
+    def _afresh(self, low: Number, high: Number, size: Number) -> Number:
+        if is_rigorous():
+            return enclosed_integral(self.body, self.values, low, high, size, self.splits)
+        points = [low, *(point for point in self.splits if low < point < high), high]
+        quadrature, total = Quadrature(self.function, abs(arb(size)).mid()), arb(0)
+        pieces = list(zip(points, points[1:], strict=False))
+        for start, end in pieces[len(pieces) // 2 :] + pieces[: len(pieces) // 2][::-1]:  # the bulk sets the scale
+            total += quadrature.between(start, end) if start < end else 0
+        return total
+
+
+def _close(known: Number, wanted: Number) -> bool:
+    return is_finite(known) and bool(abs(arb(known) - wanted) < abs(arb(wanted)) / 2**16)
+
+
+_integrands: Memo[_Integrand] = Memo(64)
+
+
+def integral_step(body: Program, values: Values, low: Number, high: Number) -> Number:
+    if not all(is_finite(end) or is_infinite(end) for end in (low, high)):
+        return UNRESOLVED
+    start, end = (point if type(point) is fmpq or is_infinite(point) else point.mid() for point in (low, high))
+    integrand = _integrands.get((body, values_key(values), ctx.prec, is_rigorous()), lambda: _Integrand(body, values))
+    total: Number = ZERO
+    if start < end:
+        total = integrand.between(start, end)
+    elif end < start:
+        total = -integrand.between(end, start)
+    elif sign(end - start) is None and not is_infinite(start):  # a rational and the ball nearest to it
+        low = arb(low).union(arb(high))
+    for point in (low, high):
+        if type(point) is arb and point.is_finite() and not point.is_exact():
+            total = widened(total, point.rad() * integrand.function(point))
+    return total

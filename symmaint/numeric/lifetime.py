@@ -1,0 +1,112 @@
+"""What numerical methods ask of a lifetime: where its ages lie, whether it is valid, and its renewal function."""
+
+from collections.abc import Callable
+from functools import lru_cache, partial
+
+import sympy as sp
+from flint import arb, fmpq
+
+from symmaint.errors import InputError
+from symmaint.lifetimes.binding import Binding
+from symmaint.lifetimes.distribution import AGE
+from symmaint.numeric.landmarks import switch_points
+from symmaint.numeric.machine import Function, Values, run
+from symmaint.numeric.memo import Memo, values_key
+from symmaint.numeric.precision import ROUGH_BITS, ZERO, Number, Undefined, estimating, middle, sharpened, working
+from symmaint.numeric.program import compiled
+from symmaint.numeric.renewal import Law, Renewal
+from symmaint.symbolic.functions import F, H, R, f, h
+
+# Cumulative hazards that mark the early, middle and late part of a life.
+_LEVELS = (fmpq(1, 10**6), fmpq(1, 50), fmpq(7, 10), fmpq(5), fmpq(40))
+_marks: Memo[tuple[arb, ...]] = Memo(512)
+_renewals: Memo[Renewal] = Memo(16)
+
+
+def _own(binding: Binding, values: Values) -> Values:
+    return {name: values[name] for name in binding.law.symbols}
+
+
+@lru_cache(maxsize=256)
+def _lifetime_only(binding: Binding) -> Binding:
+    return Binding(binding.lifetime)
+
+
+def marks(binding: Binding, values: Values) -> tuple[arb, ...]:
+    """A few rising ages that span the life, whatever its scale and however narrow it is."""
+    if binding.lifetime is None or not binding.law.symbols <= values.keys():
+        return ()
+    name = (binding.law, values_key(own := _own(binding, values)))
+    if (found := _marks.find(name)) is None:
+        _marks.store(name, ())  # H may itself be an integral, which asks for marks
+        try:
+            with working(ROUGH_BITS, rigorous=False):
+                cumulative = Function(compiled((H(AGE),), _lifetime_only(binding), AGE), own)
+                found = tuple(age for level in _LEVELS if (age := _age_at(cumulative, level)) is not None)
+        finally:
+            _marks.forget(name)
+        _marks.store(name, found)
+    return found
+
+
+def _age_at(cumulative: Callable[[arb], Number], level: fmpq) -> arb | None:
+    def at(u: float) -> Number:
+        try:
+            return cumulative(middle(arb(u).exp()))
+        except Undefined:
+            return arb.nan()
+
+    step = 1.0 if at(0) < level else -1.0
+    near, far = 0.0, step
+    while (at(far) < level) == (step > 0):
+        near, far = far, 2 * far
+        if abs(far) > 600:
+            return None
+    low, high = sorted((near, far))
+    for _ in range(40):
+        value = at(centre := (low + high) / 2)
+        if level / 2 < value < 2 * level:
+            break
+        low, high = (centre, high) if value < level else (low, centre)
+    return middle(arb(centre).exp())
+
+
+def check_lifetime(binding: Binding, values: Values) -> None:
+    """Refuse a user's formula that is not a lifetime."""
+    law = binding.lifetime
+    if law is None or law.family not in ("hazard", "survival") or not law.symbols <= values.keys():
+        return
+    hazard, survival = (compiled((kind(AGE),), _lifetime_only(binding), AGE) for kind in (h, R))
+    ages = [fmpq(3, 2) ** power for power in range(-70, 85)]
+    for age in ages:
+        try:
+            with working(2 * ROUGH_BITS, rigorous=False):
+                rate = run(hazard, {**values, AGE: age})
+                wrong = rate < 0 or (law.stated == "R" and run(survival, {**values, AGE: age}) < 0)
+        except Undefined as error:
+            raise InputError(f"The {law.family} formula is undefined at t = {float(age):.3g}: {error}. Mend it.") from None
+        if wrong:
+            fault = "is negative" if law.stated == "h" else "rises or is negative"
+            raise InputError(f"The {law.family} formula {fault} at t = {float(age):.3g}, so it is no lifetime. Mend it.")
+    first = sharpened(lambda: run(survival, {**values, AGE: fmpq(1, 10**3000)}), 30)
+    if abs(first - 1) > fmpq(1, 10**9):
+        fault = "has no finite integral from 0" if law.stated == "h" else f"starts at {float(first):.6g}, not at 1"
+        raise InputError(f"The {law.family} formula {fault}, so it is no lifetime. Mend it.")
+
+
+def renewal_step(detail: tuple[Binding, int], values: Values, time: Number) -> Number:
+    estimating()
+    binding, order = _lifetime_only(detail[0]), detail[1]
+    if time == 0 and order == 0:
+        return ZERO
+    renewal = _renewals.get((binding.law, values_key(values)), lambda: Renewal(_law(binding, values)))
+    return renewal(arb(time), order)
+
+
+def _law(binding: Binding, values: Values) -> Law:
+    def at(expr: sp.Expr, age: arb) -> arb:
+        return arb(run(compiled((expr,), binding, AGE), {**values, AGE: age}))
+
+    arguments = {name: partial(run, compiled((value,), binding), values) for name, value in binding.law.arguments}
+    kinks = tuple(float(point) for point in switch_points(F(AGE), AGE, binding, values))
+    return Law(binding.law.family, arguments, partial(at, F(AGE)), partial(at, f(AGE)), kinks)

@@ -1,0 +1,113 @@
+"""The global optimum of a goal, and the value of any formula, optima inside it included."""
+
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import sympy as sp
+
+from symmaint.errors import SolveError
+from symmaint.lifetimes.binding import Binding
+from symmaint.numeric.admission import admitted_binding, admitted_goal, met_by
+from symmaint.numeric.candidates import Candidate, End, Instance, Outcome, choose
+from symmaint.numeric.curve import Curve
+from symmaint.numeric.integers import IntegerSearch
+from symmaint.numeric.machine import Values, run
+from symmaint.numeric.memo import Memo, values_key
+from symmaint.numeric.monotone import solve_monotone
+from symmaint.numeric.precision import ROUGH_BITS, Number, Undefined, is_finite, working
+from symmaint.numeric.problem import problem_of
+from symmaint.numeric.program import compiled
+from symmaint.numeric.scan import Scan
+from symmaint.symbolic.goal import Assumptions, Goal, Optimum, functions_needed
+from symmaint.symbolic.substitution import free_symbols, substitute
+
+_outcomes: Memo[Outcome] = Memo(512)
+
+
+@lru_cache(maxsize=256)
+def _split(goal: Goal) -> tuple[Goal, Goal]:
+    """Two decisions as a search over the first, whose objective is the optimum over the second."""
+    first, second = goal.decisions
+    inner = Goal(goal.objective, (second,), goal.maximize, replace(goal, decisions=(first,)).domain())
+    return Goal(Optimum.of(inner, "best"), (first,), goal.maximize, goal.ranges), inner
+
+
+@dataclass(frozen=True)
+class Point:
+    """A candidate optimum of a goal with one or two decisions. Its methods answer at the current precision."""
+
+    goal: Goal
+    candidate: Candidate
+
+    def objective(self) -> Number:
+        return -self.candidate.loss() if self.goal.maximize else self.candidate.loss()
+
+    def decision(self, name: str) -> Number:
+        if name == self.goal.decisions[0].name:
+            return self.candidate.point()
+        return self._of_first(Optimum.of(_split(self.goal)[1], name, name), {})
+
+    def value(self, expr: sp.Expr, values: Values) -> Number:
+        """A formula in the decisions and the parameters, here. At an infinite optimum it is the limit."""
+        if len(self.goal.decisions) == 2:
+            second = self.goal.decisions[1]
+            expr = substitute(expr, {second.variable: Optimum.of(_split(self.goal)[1], second.name, second.name)})
+        return self._of_first(expr, values)
+
+    def _of_first(self, expr: sp.Expr, values: Values) -> Number:
+        instance = self.candidate.instance
+        values = {**values, **instance.values}
+        unusual = frozenset(name for name in free_symbols(expr) if name in values and not values[name] > 0)
+        problem = instance.problem
+        closed = problem.binding.closed(expr, problem.goal.domain() | Assumptions(signed=unusual))
+        return self.candidate.value(expr, Curve(compiled((closed,), problem.binding, problem.x), values))
+
+    def inner(self) -> Outcome | None:
+        """The search over the second decision at this value of the first."""
+        instance = self.candidate.instance
+        if len(self.goal.decisions) == 1 or self.candidate.kind == "infinite":
+            return None
+        values = {**instance.values, instance.problem.x: self.candidate.point()}
+        return find_optimum(_split(self.goal)[1], instance.problem.binding, values)
+
+
+def find_optimum(goal: Goal, binding: Binding, values: Values) -> Outcome:
+    if not functions_needed(goal.objective):
+        binding = Binding()
+    decided = {decision.variable for decision in goal.decisions}
+    own = {name: values[name] for name in (*goal.parameters, *binding.symbols) if name not in decided}
+    with working(ROUGH_BITS, rigorous=False):
+        return _outcomes.get((goal, binding, values_key(own)), lambda: _search(goal, binding, own))
+
+
+def _search(goal: Goal, binding: Binding, values: Values) -> Outcome:
+    binding = admitted_binding(binding, values)
+    goal = admitted_goal(_split(goal)[0] if len(goal.decisions) == 2 else goal, binding, values)
+    instance = Instance(problem_of(goal, binding), values)
+    try:
+        if instance.problem.decision.integer:
+            return IntegerSearch(instance).outcome()
+        if not instance.axis.low < instance.axis.high:
+            if instance.axis.low > instance.axis.high:
+                raise SolveError(f"The domain of {instance.problem.x} is empty for these values. Check its ends.")
+            return choose([End(instance, -1)], proved=True)
+        trend = instance.trend()
+        return (trend is not None and solve_monotone(instance, trend)) or Scan(instance).outcome()
+    except Undefined as error:
+        raise SolveError(f"The objective is undefined for these values: it holds {error}. Check them.") from None
+
+
+def optimum_step(detail: tuple[Optimum, Binding], values: Values, *arguments: Number) -> Number:
+    node, binding = detail
+    if not all(map(is_finite, arguments)):
+        return next(argument for argument in arguments if not is_finite(argument)) * 0
+    outcome = find_optimum(node.goal, binding, {**values, **dict(zip(node.goal.parameters, arguments, strict=True))})
+    point = Point(node.goal, outcome.best)
+    return point.decision(node.decision) if node.decision else point.objective()
+
+
+def value_of(expr: sp.Expr, binding: Binding, values: Values) -> Number:
+    """The formula's value at the current precision."""
+    binding = admitted_binding(binding, values) if functions_needed(expr) else Binding()
+    assumptions = met_by(Assumptions(), values, free_symbols(expr) | binding.symbols)
+    return run(compiled((binding.closed(expr, assumptions),), binding), values)

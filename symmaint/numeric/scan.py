@@ -1,0 +1,194 @@
+"""The search for a global minimum where nothing is proved: every local minimum, kink and end is compared."""
+
+from dataclasses import dataclass
+from math import log
+
+from flint import arb, fmpq
+
+from symmaint.errors import SolveError
+from symmaint.numeric.axis import beside
+from symmaint.numeric.candidates import BesideJump, Candidate, Crossing, End, Exact, Instance, Outcome, choose
+from symmaint.numeric.curve import Curve
+from symmaint.numeric.grid import scan_points
+from symmaint.numeric.landmarks import switch_points
+from symmaint.numeric.monotone import minimum_between, walk
+from symmaint.numeric.precision import (
+    ORDER,
+    ROUGH_BITS,
+    UNRESOLVED,
+    Number,
+    Undefined,
+    is_finite,
+    is_infinite,
+    sign,
+    working,
+)
+from symmaint.numeric.roots import Root, halfway
+from symmaint.symbolic.terms import affine
+
+_KINK_BITS = 200  # the slope is taken this close to either side of a kink
+_MOST_REFINEMENTS = 600
+
+
+@dataclass(frozen=True)
+class Sample:
+    point: Number
+    slope: Number
+    loss: Number
+
+    @property
+    def direction(self) -> int:
+        """0 where the loss is flat or infinite, or its slope is lost in rounding."""
+        return 0 if is_infinite(self.loss) else sign(self.slope) or 0
+
+
+class Scan:
+    def __init__(self, instance: Instance) -> None:
+        self.instance, self.axis = instance, instance.axis
+        self.both = Curve(instance.problem.scan_program, instance.values)
+        self.undefined: list[tuple[Number, Undefined]] = []
+
+    def sample(self, point: Number, bits: int = ROUGH_BITS) -> Sample:
+        try:
+            with working(bits):
+                slope, loss = self.both.function.all_at(point)
+            if sign(slope) is None and bits == ROUGH_BITS and not self.both.program.has("renewal"):
+                return self.sample(point, 3 * ROUGH_BITS)
+        except Undefined as error:
+            self.undefined.append((point, error))
+            return Sample(point, UNRESOLVED, UNRESOLVED)
+        return Sample(point, slope, loss)
+
+    def outcome(self) -> Outcome:
+        points = sorted(scan_points(self.instance), key=ORDER)
+        kinks = self._kinks(points)
+        samples = self._sampled(points)
+        candidates: list[Candidate] = []
+        at_kinks = []
+        for kink in kinks:
+            with working(2 * _KINK_BITS):
+                place = kink.point()
+                step = (abs(arb(place)) if place != 0 else self.axis.scale) * arb(2) ** -_KINK_BITS
+                near = {side: beside(place, side * step) for side in (-1, 1)}
+            sides = {side: self.sample(x, 2 * _KINK_BITS) for side, x in near.items() if self.axis.holds(x)}
+            samples = [s for s in samples if not near[-1] <= s.point <= near[1]] + list(sides.values())
+            candidates += self._at_kink(kink, sides)
+            at_kinks.append(near)
+        self._refuse_undefined()
+        samples.sort(key=lambda sample: ORDER(sample.point))
+        stretches: list[list[Sample]] = [[]]
+        for sample in samples:
+            if any(sample.point is near[1] for near in at_kinks):
+                stretches.append([])
+            stretches[-1].append(sample)
+        for stretch in stretches:
+            sloping = self._refined([sample for sample in stretch if sample.direction])
+            turns = [(a, b) for a, b in zip(sloping, sloping[1:], strict=False) if a.direction < 0 < b.direction]
+            candidates += [minimum_between(self.instance, a.point, b.point) for a, b in turns]
+        for side, stretch in ((-1, stretches[0]), (1, stretches[-1][::-1])):
+            candidates += self._at_end(side, stretch)
+        return choose(candidates, proved=False)
+
+    def _sampled(self, points: list[Number]) -> list[Sample]:
+        samples: list[Sample] = []
+        for point in points:
+            samples.append(self.sample(point))
+            lost = len(samples) > 3 and all(sign(sample.slope) is None for sample in samples[-3:])
+            if lost and is_infinite(self.axis.high) and point > 64 * self.axis.scale and self.instance.marks:
+                break
+        return samples
+
+    def _refuse_undefined(self) -> None:
+        for point, error in self.undefined:
+            try:
+                with working(ROUGH_BITS):
+                    for side in (-1, 1):  # a lone point, such as a pole, shows in its neighbours
+                        self.instance.loss(beside(point, side * abs(arb(point) if point != 0 else arb(1)) / 2**30))
+            except Undefined:
+                raise SolveError(
+                    f"The objective is undefined at {self.instance.where(self._plainest())}: it holds {error}. "
+                    "Narrow the domain, or check the parameters."
+                ) from None
+
+    def _plainest(self) -> Number:
+        return min((point for point, _ in self.undefined), key=lambda x: abs(float(abs(arb(x) / self.axis.scale).log())))
+
+    def _kinks(self, points: list[Number]) -> list[Candidate]:
+        instance, problem = self.instance, self.instance.problem
+        with working(6000):
+            places = switch_points(problem.loss, problem.x, problem.binding, instance.values)
+        found: list[Candidate] = [Exact(instance, place) for place in places if self.axis.holds(place)]
+        for gap in (gap for gap in problem.switches if not affine(gap, problem.x)):
+            curve, signs = Curve(problem.program(gap), instance.values), []
+            for point in points:
+                try:
+                    signs += [(point, side)] if (side := sign(curve.resolved(point, more_bits=0))) else []
+                except Undefined:
+                    continue
+            turns = [(a, b, after) for (a, before), (b, after) in zip(signs, signs[1:], strict=False) if before != after]
+            found += [Crossing(instance, Root(curve, *turn)) for turn in turns[:50]]
+        return found
+
+    def _at_kink(self, kink: Candidate, sides: dict[int, Sample]) -> list[Candidate]:
+        with working(2 * _KINK_BITS):
+            try:
+                on_it = kink.loss()
+            except Undefined:
+                on_it = UNRESOLVED
+            apart = [side for side, s in sides.items() if not abs(s.loss - on_it) <= (abs(s.loss) + 2**-60) / 2**60]
+        if not apart:
+            if any(sample.direction == -side for side, sample in sides.items()):
+                return []
+            if 1 in sides and sides[1].slope == 0:  # flat from here on, as beyond the end of a bounded life
+                kink.kind = "boundary"
+            return [kink]
+        lower = [side for side in apart if is_finite(sides[side].loss) and not sides[side].loss > on_it]
+        attained = [kink] if type(on_it) is fmpq or on_it.rel_accuracy_bits() > 60 else []
+        return [*attained, *(BesideJump(kink, side) for side in lower if sides[side].direction != -side)]
+
+    def _refined(self, samples: list[Sample]) -> list[Sample]:
+        """Look closer where the loss moved against its slope, or the slope came near zero and turned back."""
+        index, spent = 0, 0
+        while index + 1 < len(samples) and spent < _MOST_REFINEMENTS:
+            first, second = samples[index : index + 2]
+            with working(ROUGH_BITS):
+                width = (arb(second.point) - first.point) / (abs(arb(first.point)) + abs(arb(second.point)))
+                against = first.direction == second.direction and (second.loss - first.loss) * first.direction < 0
+                suspect = against or (width > 2**-7 and (_dips(samples, index) or _dips(samples, index + 1)))
+                between = self.sample(halfway(first.point, second.point)) if suspect and width > 2**-48 else None
+            if against and (between is None or is_infinite(between.loss) or not is_finite(between.loss)):
+                raise SolveError(
+                    f"The objective diverges or jumps near {self.instance.where(first.point)}. "
+                    "Narrow the domain to one side of that place."
+                )
+            if between and between.direction:
+                samples.insert(index + 1, between)
+                index, spent = max(0, index - 1), spent + 1
+            else:
+                index += 1
+        return samples
+
+    def _at_end(self, side: int, inward: list[Sample]) -> list[Candidate]:
+        instance, end = self.instance, End(self.instance, side)
+        known = [sample for sample in inward if sample.direction or sample.slope == 0 or is_infinite(sample.loss)]
+        if not known or known[0].slope == 0:
+            return [end]
+        if is_infinite(known[0].loss):
+            return [end] if known[0].loss < 0 else []
+        if known[0].direction == side:  # uphill towards the end, as far as the scan went
+            unseen = self.both.program.has("renewal") or instance.problem.switches
+            falls_again = is_infinite(self.axis.end(side)) and instance.slope_towards(side) == -side
+            return [end] if falls_again or (unseen and (end.included or side > 0)) else []
+        if instance.slope_towards(side) == side and not self.both.program.has("renewal"):
+            distance = abs(arb(known[0].point) - (0 if is_infinite(self.axis.end(side)) else self.axis.end(side)))
+            u = side * max(abs(float((distance / self.axis.scale).log())), log(2))
+            if found := walk(instance, known[0].point, u, side, 2.0, self.axis.reach(side)):
+                return [found]
+        return [end]
+
+
+def _dips(samples: list[Sample], index: int) -> bool:
+    if not 0 < index < len(samples) - 1:
+        return False
+    before, here, after = (samples[index].direction * samples[index + k].slope for k in (-1, 0, 1))
+    return bool(here < before and here < after and 3 * here < before + after)
