@@ -93,16 +93,23 @@ class Renewal:
         with ctx.workprec(bits + 2 * GUARD_BITS):
             first = first_term(self.law, t, order)
             later = self._negligible(t, order, bits)
-            if later is None:
-                later = (
-                    self._inversion.later_renewals(t, order, bits) if self._is_named else self._other(t, order, bits)
-                )
+            if later is None and self._inverts(t, bits):
+                later = self._inversion.later_renewals(t, order, bits)
+            elif later is None:
+                later = self._other(t, order, bits)
             if not later.is_finite():
                 raise SolveError(
                     f"The renewal function cannot be computed at the age {t.str(6, radius=False)}: the lifetime has "
                     "too little spread for so many renewals. Keep to earlier ages, or widen the lifetime."
                 )
             return first + later
+
+    def _inverts(self, t: arb, bits: int) -> bool:
+        """A narrow Weibull lifetime needs a long transform for each octave of a scan; one march serves them all."""
+        if self.law.family != "weibull" or bits > SCAN_BITS:
+            return self._is_named
+        shape, scale = argument(self.law, "shape"), argument(self.law, "scale")
+        return not (8 < shape <= 60 and t < 32 * scale and 1e-100 < scale < 1e100)
 
     def _negligible(self, t: arb, order: int, bits: int) -> arb | None:
         """A bound on M - F where it is below the precision: of two lives that end by t, one ends by t/2."""
@@ -120,6 +127,8 @@ class Renewal:
     def _other(self, t: arb, order: int, bits: int) -> arb:
         """The march gives ten digits or so. Where the lifetime is smooth, inversion gives more and is checked by it."""
         rough = self._marching.later_renewals(t, order)
+        if rough is None:
+            return self._inversion.later_renewals(t, order, bits)
         if bits <= SCAN_BITS or any(0 < kink < 4.5 * t for kink in self.law.kinks):
             return rough
         fine = self._inversion.later_renewals(t, order, OTHER_BITS)

@@ -11,7 +11,11 @@ from symmaint.numeric.renewal.balls import around, spread
 
 @dataclass(frozen=True)
 class Law:
-    """A lifetime. Every callable answers at the precision that is current when it is called."""
+    """A lifetime. Every callable answers at the precision that is current when it is called.
+
+    `arguments` holds shape and scale for the families weibull and gamma, scale for exponential, and low and high for
+    uniform. Any other family is known by its values alone. `kinks` are the ages where the density is not smooth.
+    """
 
     family: str
     arguments: Mapping[str, Callable[[], arb | fmpq]]
@@ -49,12 +53,18 @@ def density(law: Law, t: arb) -> arb:
 
 
 def _accurately(function: Callable[[arb], arb], t: arb) -> arb:
-    """A formula such as 1 - R(t) cancels at small ages; more bits make up for it."""
-    value = function(t)
-    lost = ctx.prec - value.rel_accuracy_bits()
-    if value.is_finite() and lost > 24:
-        with ctx.workprec(ctx.prec + min(lost, ctx.prec) + 16):
-            return function(t)
+    """1 - R(t) cancels at small ages, and Arb's incomplete gamma at large shapes; more bits make up for it."""
+    value, precision = function(t), ctx.prec
+    lost = precision - value.rel_accuracy_bits()
+    if lost <= 24:
+        return value
+    precision += min(lost, precision) + 16
+    for _ in range(4):
+        with ctx.workprec(precision):
+            value = function(t)
+        if value.is_finite() and value.rad() <= abs(value).max(arb(1)) * arb(2) ** (24 - ctx.prec):
+            break
+        precision *= 2
     return value
 
 
@@ -62,8 +72,8 @@ def first_term(law: Law, t: arb, order: int) -> arb:
     """F, f or f', which is the first renewal's share of M, M' or M''."""
     if order < 2:
         return density(law, t) if order else cdf(law, t)
-    step = t * arb(2) ** -(ctx.prec // 2)
-    with ctx.workprec(ctx.prec + 16):
+    step = t * arb(2) ** -ctx.prec
+    with ctx.workprec(2 * ctx.prec + 16):  # the second difference covers a jump or a corner within the step
         before, here, after = (density(law, t + k * step) for k in (-1, 0, 1))
         return around((after - before) / (2 * step), (after - 2 * here + before) / step)
 

@@ -26,6 +26,7 @@ Array = NDArray[np.floating]
 POINTS = 20
 TOLERANCE = 1e-13
 MOST_PANELS = 2_500
+MOST_RENEWALS = 20_000
 _ROUNDING = 2.0**-52
 _NARROWEST = 2.0**-42  # of the age
 _UNSEEN = 1e-14  # the chance of failing before the first panel
@@ -56,8 +57,8 @@ class Marching:
         self.stops = _kink_sums(law.kinks)
         self.step = 0.0
 
-    def later_renewals(self, t: arb, order: int) -> arb:
-        """The derivative of M - F."""
+    def later_renewals(self, t: arb, order: int) -> arb | None:
+        """The derivative of M - F, or None after so many renewals that the march has drifted."""
         age = float(t)
         if not 1e-280 < age < 1e280:
             raise SolveError(f"The renewal function cannot be computed at the age {t.str(3)}. Change the unit of time.")
@@ -65,6 +66,8 @@ class Marching:
             if not self.count:
                 self._begin(age)
             while self.edges[self.count] <= age:
+                if self.later[self.count] > MOST_RENEWALS:
+                    return None
                 self._advance(age)
         edges = self.edges[: self.count + 1]
         at = int(np.searchsorted(edges, age, side="right")) - 1
@@ -136,14 +139,15 @@ class Marching:
         while True:
             end = min(start + width, kink)
             width = end - start
-            mass = float(cdf(self.law, arb(end)) - before)
+            between = cdf(self.law, arb(end)) - before
+            mass, blur = float(between), float(between.rad())  # a lifetime by quadrature may have few digits
             series, error = np.zeros(POINTS), math.inf
             if mass != 0 or before != 0:
                 balls = [density(self.law, start + arb(width) * (1 + arb(x)) / 2) for x in _GAUSS.tolist()]
                 series = _FROM_GAUSS @ np.array([float(ball) for ball in balls])
             if np.isfinite(series).all():
                 error = width * _tail(series) + abs(width * _MEAN @ series - mass)
-            if error < TOLERANCE / 4:
+            if error < TOLERANCE / 4 + 4 * blur:
                 break
             if width < 2 * _NARROWEST * start:  # an unbounded density: keep the mass, which is all that matters
                 if not mass < 1e-3:
@@ -151,7 +155,7 @@ class Marching:
                 series, error = np.eye(POINTS)[0] * mass / width, 0.0
                 break
             width /= 2
-        self.pieces.append((start, end, series, float(before), error))
+        self.pieces.append((start, end, series, float(before), error + blur))
 
     def _try_panel(self, start: float, end: float, piece: tuple[float, float, Array, float, float]) -> float:
         """Solves for g on the panel. Returns its error as a multiple of the error allowed."""
