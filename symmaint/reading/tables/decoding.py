@@ -50,7 +50,9 @@ def decode(data: bytes, source: str, encoding: str | None) -> Decoded:
         return Decoded(text)
     korean, western = _attempt(data, "cp949"), _attempt(data, "cp1252")
     if korean is None:
-        return Decoded(_as_declared(data, source, "utf-8") if western is None else western, "cp1252")
+        if western is None or _is_damaged_utf8(data):
+            return Decoded(_as_declared(data, source, "utf-8"))  # which names the line and the byte
+        return Decoded(western, "cp1252")
     if western is None:
         return Decoded(korean, "cp949")
     # Western letters can pair up to valid CP949, but then to rare syllables, whose bytes are not both high.
@@ -60,6 +62,12 @@ def decode(data: bytes, source: str, encoding: str | None) -> Decoded:
     if not re.search("[가-힣]{3}", korean) and (not common or _INSIDE_A_WESTERN_WORD.search(korean)):
         return Decoded(western, "cp1252")
     return Decoded(korean, "cp949", Decoded(western, "cp1252"))
+
+
+def _is_damaged_utf8(data: bytes) -> bool:
+    """Western text all but never forms a UTF-8 sequence by chance."""
+    good = data.decode("utf-8", "ignore")
+    return len(good) - len(good.encode("ascii", "ignore")) >= len(data) - len(good.encode())
 
 
 def _wide(data: bytes) -> str | None:

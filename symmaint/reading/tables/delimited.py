@@ -11,7 +11,8 @@ from symmaint.reading.tables.numerals import is_number, is_value
 from symmaint.reading.tables.sheet import HEADER_ROWS, Sheet, trimmed
 
 _DECLARED = re.compile(r'\s*"?sep=([^\w\n"])"?[,; ]*\n', re.IGNORECASE)
-_MARKDOWN_RULE = re.compile(r"[|: +]*-{3}[-|: +]*")
+_MARKDOWN_RULE = re.compile(r"(?=.*(?:---|:-|-:))[-|: +]*")
+_CAPTION = re.compile(r"[<\[(]? ?(?:table|tab\.|표) ?[0-9]", re.IGNORECASE)  # its number is not a cell
 _LAST_LINE = "\0"  # comes back as a row of its own unless a quote is still open
 
 
@@ -22,8 +23,10 @@ def read_delimited(text: str, source: str) -> Sheet:
         delimiter = _delimiter(text)
     sheet = Sheet(source, delimiter=delimiter)
     for line, cells in _records(text, source, delimiter):
-        if delimiter != "|" or not _MARKDOWN_RULE.fullmatch("|".join(cells)):
-            sheet.add(line, cells)
+        if cells[0].startswith("```") or (delimiter == "|" and _MARKDOWN_RULE.fullmatch("|".join(cells))):
+            continue
+        is_caption = delimiter == " " and _CAPTION.match(" ".join(cells[:3]))
+        sheet.add(line, [" ".join(cells).strip()] if is_caption else cells)
     return sheet
 
 
@@ -57,6 +60,10 @@ def _delimiter(text: str) -> str:
     return best
 
 
+def _is_word(cell: str) -> bool:
+    return any(map(str.isalpha, cell)) and not is_number(cell)
+
+
 def _share_of_values(sample: str, delimiter: str, split: bool = True) -> float:
     rows = []
     try:
@@ -64,7 +71,7 @@ def _share_of_values(sample: str, delimiter: str, split: bool = True) -> float:
             rows.append([cell for cell in cells[:50] if cell])
     except InputError:
         pass  # the sample may end inside a quote
-    has_header = any(len(row) > 1 and not all(map(is_number, row)) for row in rows)
+    has_header = any(len(row) > 1 and any(map(_is_word, row)) for row in rows)
     has_corner = sum(len(row) > 1 for row in rows) > 1 and delimiter != ","
     if split and not (has_header or has_corner):
         return -1

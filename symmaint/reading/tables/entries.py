@@ -60,4 +60,11 @@ class Entries:
             )
         if cell not in self._known:
             self._known[cell] = content(cell, self.mark)
+            if self._known[cell].kind == "text" and not self.batch and possible_marks(cell):
+                raise self.sheet.error(
+                    row,
+                    column,
+                    f'{quoted(cell)} is no number where the decimal mark is "{self.mark}". '
+                    "Write the whole table with one decimal mark.",
+                )
         return Entry(*self._known[cell], place)

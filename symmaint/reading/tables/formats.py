@@ -36,7 +36,10 @@ def _formatted(value: Decimal, number_format: str) -> str | None:
         exponent = 3 * (len(digits["thousands"]) + len(whole) - len(whole.rstrip(",")))
     percent = 2 * section.count("%")
     places = len(decimals) + percent
-    text = f"{value.scaleb(-exponent, _EXACT).quantize(Decimal(1).scaleb(-places), context=_EXACT):f}"
+    rounded = value.scaleb(-exponent, _EXACT).quantize(Decimal(1).scaleb(-places), context=_EXACT)
+    if digits["exponent"] and value and rounded.adjusted() + exponent > value.adjusted():  # 9.996 is 1.00e1
+        return _formatted(rounded.scaleb(exponent, _EXACT), number_format)
+    text = f"{rounded:f}"
     for _ in range(len(decimals) - len(decimals.rstrip("#?"))):
         text = text.removesuffix("0")
     return text.removesuffix(".") + (f"e{exponent}" if exponent or digits["exponent"] else "")

@@ -29,6 +29,8 @@ def read_grid(
     cells = (cell for row in [*(band.row for band in heading.bands), *rows] for cell in row.cells)
     entries = Entries(sheet, cells, decimal, batch=False)
     columns = [c for c in range(heading.first, max(len(row.cells) for row in rows)) if any(row[c] for row in rows)]
+    if not columns:
+        raise sheet.error(rows[0], heading.first, "the grid has nothing under the values in its header. Fill it in.")
     above = {column: _values_above(sheet, heading, column, entries, rows) for column in columns}
     outputs = [name for name in printed if name not in stubs.values()]
     labels = {} if naming is not None else _body_names(sheet, heading, columns, quantity, outputs)

@@ -41,7 +41,8 @@ def find_heading(sheet: Sheet, across: str | None, printed: Sequence[str], befor
         if before is not None and not _outranks_tidy(sheet, at, first, before, assigned):
             continue
         below = max(len(other.cells) for other in sheet.rows[at + 1 : at + 5])
-        if len(row.filled()) <= 2 and not assigned and below > len(row.cells) + (first == len(row.cells) - 1 > 1):
+        is_lone = row.filled()[-1] == first and len(row.filled()) <= 2
+        if is_lone and not assigned and below > len(row.cells) + (first > 1):
             continue  # a line of the title, such as "Year, 2024"
         if not assigned and _is_under_names(sheet, at, first):
             return None
@@ -51,8 +52,9 @@ def find_heading(sheet: Sheet, across: str | None, printed: Sequence[str], befor
 
 def _outranks_tidy(sheet: Sheet, at: int, first: int, header: int, assigned: bool) -> bool:
     row, names = sheet.rows[at], sheet.rows[header]
-    if at > header:  # the supposed header is the body's name, spanning the values
-        return len(row.cells) > len(names.cells) and sum(column >= first for column in names.filled()) == 1
+    if at > header:  # the supposed header names the quantities, each spanning the values
+        spans = not any(row.cells[:first]) or sum(column >= first for column in names.filled()) == 1
+        return spans and len(row.cells) > len(names.cells)
     over_names = [column_name(cell) for cell in names.cells[first:] if cell]
     return header - at <= 2 and (len(set(over_names)) < len(over_names) or (assigned and at == header))
 

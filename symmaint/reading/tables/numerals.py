@@ -74,6 +74,8 @@ def content(text: str, mark: str = ".") -> Content:
 
 @lru_cache(maxsize=1024)
 def _unusual(text: str, mark: str) -> Content | None:
+    if "~" in text:  # "about" or a range; a tabular's ties are spaces by now
+        return None
     text = _respelled(text)
     if text in ("-", "--", "---"):
         return Content("-", "dash")
@@ -114,8 +116,8 @@ def possible_marks(text: str) -> str:
     """The decimal marks under which the cell is a number, or "" if the mark makes no difference."""
     if "." not in text and "," not in text and text.isascii():
         return ""
-    if (simple := _SIMPLE.fullmatch(text)) and len(simple[1]) != 3:
-        return "."
+    if simple := _SIMPLE.fullmatch(text):
+        return ".," if len(simple[1]) == 3 and len(text.lstrip("-")) <= 7 and text.lstrip("-")[0] != "0" else "."
     point, comma = content(text, "."), content(text, ",")
     if point == comma:
         return ""

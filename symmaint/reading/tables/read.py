@@ -2,6 +2,7 @@
 
 import stat
 from collections.abc import Collection, Sequence
+from itertools import pairwise, takewhile
 from pathlib import Path
 
 from symmaint import limits
@@ -11,11 +12,12 @@ from symmaint.reading.tables.delimited import read_delimited
 from symmaint.reading.tables.grid import read_grid
 from symmaint.reading.tables.heading import Heading, find_heading
 from symmaint.reading.tables.names import column_name
-from symmaint.reading.tables.sheet import Row, Sheet, quoted
+from symmaint.reading.tables.numerals import is_number
+from symmaint.reading.tables.sheet import HEADER_ROWS, Row, Sheet, quoted
 from symmaint.reading.tables.spreadsheet import read_spreadsheet
 from symmaint.reading.tables.table import Layout, Table
 from symmaint.reading.tables.tabular import looks_like_tabular, read_tabular
-from symmaint.reading.tables.tidy import header_with, likely_header, read_tidy
+from symmaint.reading.tables.tidy import check_spacing, header_with, likely_header, read_tidy
 
 _NO_LAYOUT = Layout()
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -100,9 +102,12 @@ def _table(sheet: Sheet, layout: Layout, printed: Collection[str]) -> Table:
     if not (expected or across or quantity):
         return read_tidy(sheet, likely_header(sheet), (), layout.decimal)
 
+    if across and sheet.delimiter == " ":
+        _close_corner(sheet, across)
     named = header_with(sheet, expected) if expected else None
     heading = find_heading(sheet, across, expected, named)
     if heading is None:
+        check_spacing(sheet)
         header = likely_header(sheet) if named is None else named
         if across and across not in map(column_name, sheet.rows[header].cells):
             raise sheet.error(
@@ -117,6 +122,15 @@ def _table(sheet: Sheet, layout: Layout, printed: Collection[str]) -> Table:
     table = read_grid(sheet, heading, quantity, expected, layout.decimal)
     _check_expected(sheet, heading.rows[-1], table.columns, expected)
     return table
+
+
+def _close_corner(sheet: Sheet, across: str) -> None:
+    """A corner cell with a diagonal comes out of a PDF as two words, one of which stands above no column."""
+    for row, below in pairwise(sheet.rows[:HEADER_ROWS]):
+        names = [column_name(cell) for cell in takewhile(lambda cell: not is_number(cell), row.cells)]
+        if across in names and 1 < len(names) < len(row.cells) == len(below.cells) + 1:
+            del row.cells[names.index(across)]
+            return
 
 
 def _long_form(sheet: Sheet, at: int, quantity: str | None, printed: Sequence[str]) -> Heading | None:

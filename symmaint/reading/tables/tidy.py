@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from symmaint.errors import InputError
 from symmaint.reading.tables.entries import Entries, repeats_above
 from symmaint.reading.tables.names import column_name
-from symmaint.reading.tables.numerals import is_number, is_value
+from symmaint.reading.tables.numerals import content, is_number, is_value
 from symmaint.reading.tables.sheet import HEADER_ROWS, Row, Sheet, quoted
 from symmaint.reading.tables.table import Entry, Table
 
@@ -42,6 +42,8 @@ def body_rows(sheet: Sheet, header: Sequence[Row], start: int, batch: bool) -> l
     """The rows from `start`, without repeated headers; in a printed table also without comments and footnotes."""
     repeated = {tuple(row.cells) for row in header if not all(is_number(cell) for cell in row.cells if cell)}
     rows = [row for row in sheet.rows[start:] if tuple(row.cells) not in repeated]
+    if rows and _gives_units(rows[0]):
+        del rows[0]
     if not batch:
         rows = [row for row in rows if not row.cells[0].startswith(("# ", "//"))]
         first = min(column for row in header for column in row.filled())
@@ -53,8 +55,26 @@ def body_rows(sheet: Sheet, header: Sequence[Row], start: int, batch: bool) -> l
     if sheet.delimiter == " ":
         for row in rows:
             if len(row.cells) != len(header[-1].cells) and not batch:
-                raise sheet.error(row, None, "spaces do not show which cell is which here. Put commas between cells.")
+                raise _ragged(sheet, row)
     return rows
+
+
+def check_spacing(sheet: Sheet) -> None:
+    """Between spaces a blank cell leaves no trace, so rows of numbers must be of one length."""
+    rows = [row for row in sheet.rows[:HEADER_ROWS] if sheet.delimiter == " " and all(map(is_value, row.cells))]
+    if other := next((row for row in rows if len(row.cells) != len(rows[0].cells)), None):
+        raise _ragged(sheet, other)
+
+
+def _ragged(sheet: Sheet, row: Row) -> InputError:
+    return sheet.error(row, None, "spaces do not show which cell is which here. Put commas between cells.")
+
+
+def _gives_units(row: Row) -> bool:
+    cells = [cell for cell in row.cells if content(cell).kind not in ("blank", "dash")]
+    if not cells:
+        return len(row.filled()) > 1
+    return all(cell[0] + cell[-1] in ("()", "[]") and not is_number(cell[1:-1]) for cell in cells)
 
 
 def _is_note(row: Row) -> bool:
