@@ -1,1 +1,85 @@
-"""Derive, solve and verify maintenance and warranty models."""
+"""Derive, solve and verify maintenance and warranty models.
+
+The names below are the public surface. Each is imported on first use, so that `symmaint --help` needs no sympy.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from symmaint import models
+    from symmaint.checking.results import Verification
+    from symmaint.checking.verify import verify
+    from symmaint.errors import InputError, SolveError, SymmaintError
+    from symmaint.lifetimes.families import (
+        Exponential,
+        Gamma,
+        Gompertz,
+        Hazard,
+        LogLogistic,
+        Lognormal,
+        Survival,
+        Uniform,
+        Weibull,
+    )
+    from symmaint.models.derivation import Derivation
+    from symmaint.models.model import Model, Parameter
+    from symmaint.models.solution import Solution
+    from symmaint.symbolic.functions import Et, F, H, I, M, R, f, h, mu
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Model",
+    "Parameter",
+    "Derivation",
+    "Solution",
+    "models",
+    "verify",
+    "Verification",
+    "Weibull",
+    "Lognormal",
+    "Gamma",
+    "Exponential",
+    "Gompertz",
+    "LogLogistic",
+    "Uniform",
+    "Hazard",
+    "Survival",
+    "h",
+    "H",
+    "R",
+    "F",
+    "f",
+    "mu",
+    "I",
+    "M",
+    "Et",
+    "SymmaintError",
+    "InputError",
+    "SolveError",
+]
+
+_HOMES = {
+    "models.model": "Model Parameter",
+    "models.derivation": "Derivation",
+    "models.solution": "Solution",
+    "checking.verify": "verify",
+    "checking.results": "Verification",
+    "lifetimes.families": "Weibull Lognormal Gamma Exponential Gompertz LogLogistic Uniform Hazard Survival",
+    "symbolic.functions": "h H R F f mu I M Et",
+    "errors": "SymmaintError InputError SolveError",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "models":
+        return import_module("symmaint.models")
+    for module, names in _HOMES.items():
+        if name in names.split():
+            return getattr(import_module(f"symmaint.{module}"), name)
+    raise AttributeError(f"module 'symmaint' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

@@ -13,4 +13,5 @@ SUM_TERMS = 100_000
 DIGITS = 5_000
 SWEEP_ROWS = 10_000_000
 CLAIM_SECONDS = 60.0
+CERTIFY_SECONDS = 20.0  # to prove one number; after it the number is confirmed at a second precision
 SYMBOLIC_SECONDS = 4.0  # one attempt at a proof, limit or closed form; the numeric test decides after it

@@ -17,6 +17,7 @@ from symmaint.numeric.precision import (
     ONE,
     ORDER,
     ROUGH_BITS,
+    UNRESOLVED,
     Number,
     Undefined,
     estimating,
@@ -65,10 +66,9 @@ class Instance:
         """The slope's sign at an end, or in the limit there. None if it cannot be derived."""
         end = End(self, side)
         try:
-            found = sharpened(lambda: end.derived(self.problem.slope, self.slope), 2, self.slope.most_bits)
+            return sign(sharpened(lambda: end.derived(self.problem.slope, self.slope), 2, self.slope.most_bits))
         except Undefined:
             return None
-        return sign(found) if found is not None else None
 
     def where(self, point: Number) -> str:
         return f"{self.problem.x} = {float(point):.6g}"
@@ -155,7 +155,7 @@ class End(Candidate):
     def point(self) -> Number:
         return self.instance.ends()[self.side > 0]
 
-    def derived(self, expr: sp.Expr, curve: Curve) -> Number | None:
+    def derived(self, expr: sp.Expr, curve: Curve) -> Number:
         problem, values = self.instance.problem, curve.values
         if self.included:
             try:
@@ -164,13 +164,13 @@ class End(Candidate):
             except Undefined:
                 pass
         program = derived_limit(expr, problem.x, self.end, problem.binding, problem.assumptions, values)
-        found = None if program is None else run(program, values)
-        return found if found is not None and (is_finite(found) or is_infinite(found)) else None
+        return UNRESOLVED if program is None else run(program, values)
 
     def value(self, expr: sp.Expr, curve: Curve) -> Number:
         found = self.derived(expr, curve)
-        integer = self.instance.problem.decision.integer
-        return observed_limit(curve, self.instance.axis, self.side, integer) if found is None else found
+        if is_finite(found) or is_infinite(found):
+            return found
+        return observed_limit(curve, self.instance.axis, self.side, self.instance.problem.decision.integer)
 
 
 @dataclass(frozen=True)

@@ -88,3 +88,13 @@ def short_text(value: Number, digits: int = 10) -> str:
 
 def exact(number: Fraction | Decimal | int) -> fmpq:
     return fmpq(*Fraction(number).as_integer_ratio())
+
+
+def outward_texts(value: Number, digits: int) -> list[str]:
+    """Two decimals between which the whole ball lies."""
+    if is_infinite(value) or value == 0:
+        return [decimal_text(value, digits)] * 2
+    with working(bits_for(digits) + 64):
+        ends = [arb(value).lower(), arb(value).upper()]
+        margins = [side * abs(end) * arb(10) ** (1 - digits) for side, end in zip((-1, 1), ends, strict=True)]
+        return [decimal_text((end + margin).mid(), digits) for end, margin in zip(ends, margins, strict=True)]

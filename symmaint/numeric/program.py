@@ -73,6 +73,10 @@ class Program:
     def is_costly(self) -> bool:
         return any(map(self.has, ("integral", "sum", "product", "renewal", "optimum")))
 
+    @property
+    def is_slow_to_prove(self) -> bool:
+        return not self._operations[0].isdisjoint(("integral", "optimum"))
+
     @cached_property
     def is_estimated(self) -> bool:
         """Whether some step may estimate its error, unless it is run rigorously."""

@@ -13,6 +13,7 @@ from symmaint.symbolic.equivalence import attempt
 from symmaint.symbolic.facts import Facts, facts_of
 from symmaint.symbolic.functions import F, R, h, is_generic
 from symmaint.symbolic.goal import Decision, Goal
+from symmaint.symbolic.monotonicity import is_regular
 from symmaint.symbolic.polynomials import expanded_terms, factors
 from symmaint.symbolic.signs import Sign
 from symmaint.symbolic.substitution import BINDERS, depends, size
@@ -57,6 +58,19 @@ class Condition:
         return sp.Ge(self.sides.slope, 0, evaluate=False)
 
     @cached_property
+    def tidy_change(self) -> sp.Expr:
+        """The derivative as the quotient rule leaves it, which is how a reader would check it."""
+        x, terms = self.decision.variable, []
+        for term in sp.Add.make_args(self.objective):
+            constant, moving = split_constant(term, x)
+            top, bottom = sp.fraction(moving)
+            if depends(top, x) and depends(bottom, x):
+                terms.append(constant * (derivative(top, x) * bottom - top * derivative(bottom, x)) / bottom**2)
+            else:
+                terms.append(derivative(term, x))
+        return merge_powers(sp.Add(*terms))
+
+    @cached_property
     def growth(self) -> tuple[sp.Expr, sp.Expr]:
         """The left side's derivative, or difference, as a factor that is positive and one that decides its sign."""
         x, left = self.decision.variable, self.sides.left
@@ -79,6 +93,12 @@ def derive_condition(goal: Goal, decision: Decision) -> Condition:
     sides = attempt(lambda: reduce(direction * objective, x, facts))
     unreduced = Sides(change, sp.S.Zero, sp.Integer(direction), direction * change)
     return Condition(goal, decision, objective, change, sides or unreduced)
+
+
+def is_smooth(condition: Condition) -> bool:
+    """Whether the objective and the condition are proved free of poles and kinks, as arguments from monotonicity need."""
+    x, facts = condition.decision.variable, condition.facts
+    return bool(attempt(lambda: all(is_regular(part, x, facts) for part in (condition.objective, condition.sides.left))))
 
 
 def _freeze(expr: sp.Expr, x: sp.Symbol, frozen: dict[sp.Expr, sp.Symbol]) -> sp.Expr:
