@@ -16,6 +16,10 @@ class SolveError(SymmaintError):
     """The problem has no optimum, or its digits could not be established."""
 
 
+class NoOptimum(SolveError):
+    """The objective is shown to diverge or to be undefined."""
+
+
 class FormulaError(InputError):
     """A mistake at a known place in a formula."""
 

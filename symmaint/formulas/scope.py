@@ -27,7 +27,7 @@ class Definition:
 
     formula: str
     parameters: tuple[str, ...] = ()
-    place: str = ""
+    place: object = ""
 
 
 class DefinitionError(InputError):

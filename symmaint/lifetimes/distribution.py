@@ -10,14 +10,12 @@ from symmaint.symbolic.antiderivatives import integrate
 from symmaint.symbolic.derivatives import derivative, merge_powers
 from symmaint.symbolic.equivalence import attempt
 from symmaint.symbolic.facts import Facts, facts_of
-from symmaint.symbolic.functions import H, Phi, R, f, h, split_primes, t
+from symmaint.symbolic.functions import AGE, H, Phi, R, f, h, split_primes, t
 from symmaint.symbolic.goal import Assumptions
 from symmaint.symbolic.monotonicity import Weights, factored_weights
 from symmaint.symbolic.polynomials import expanded
 from symmaint.symbolic.signs import Sign
 from symmaint.symbolic.substitution import free_symbols, rewrite, substitute
-
-AGE = sp.Symbol("#age", real=True)  # the variable of every derived formula; no user's symbol can clash with it
 
 
 @dataclass(frozen=True)

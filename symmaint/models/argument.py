@@ -85,7 +85,7 @@ class Argument:
         def without_empty_integrals(node: sp.Basic) -> sp.Basic:
             return bind_over(node.func, *parts(node)) if isinstance(node, sp.Integral) else node
 
-        vanishing = {power: 0 for power in expr.atoms(sp.Pow) if power.base.subs(self.x, end) == 0 and not power.exp.is_Number}
+        vanishing = {power: sp.S.Zero for power in expr.atoms(sp.Pow) if power.base.subs(self.x, end) == 0 and not power.exp.is_Number}
         facts = self._facts.assuming(*self._provisos(self.condition.growth[1]))
         if any(facts.sign(power.exp) is not Sign.POSITIVE for power in vanishing):
             return None
@@ -176,7 +176,7 @@ class Argument:
         what = f"the first such {self.x}" if self.condition.decision.integer else "there is at most one root, and it"
         words += (f", {what}" if words else what[0].upper() + what[1:], f" is the global {best}. ")
         words += (f"For the left side is then monotone: its {change} is",)
-        if positive != 1 and not deciding.is_number:
+        if positive != 1 and not deciding.is_number and size(deciding) < 12:
             words += (" a positive factor times ", deciding, ", namely")
         return Step("Uniqueness", words, (self.left_derivative,))
 
@@ -190,7 +190,7 @@ class Argument:
                 words = ("In that case the optimum is ", _equation(self._star, end), " exactly if")
                 found.append(Step("Boundary", words, (beyond,)))
         if decision.high == sp.oo and not decision.integer:
-            whole_life = {h(self.x): h(sp.oo), mu(self.x): mu(sp.oo), F(self.x): 1, R(self.x): 0}
+            whole_life = {h(self.x): h(sp.oo), mu(self.x): mu(sp.oo), F(self.x): sp.S.One}
             limit = sides.left.xreplace(whole_life) if not sides.left.has(R(self.x)) else sides.left
             rising = (self._facts.sign(sides.scale).strict or 1) > 0
             if depends(limit, self.x):
@@ -225,7 +225,7 @@ class Argument:
             left = attempt(lambda: self._facts.choose_cases(self.binding.applied(sides.left, self._facts.assumptions)))
             if left is not None and not integer and size(left) <= _LONGEST:
                 shorter = attempt(lambda: merge_powers(self._facts.normal.restore(compact(self._facts.normal.flatten(left)))))
-                left = min(left, left if shorter is None else shorter, key=size)
+                left = shorter if shorter is not None and size(shorter) < 0.7 * size(left) else left
                 found.append(Step("Lifetime", (f"For {self.lifetime_text} the condition is",), (_equation(left, sides.right),)))
         if never:
             return [*found, Step("Closed form", ("With this lifetime no root is an optimum, which lies at an end.",))]

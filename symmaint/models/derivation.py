@@ -16,7 +16,7 @@ from symmaint.symbolic.facts import facts_of
 from symmaint.symbolic.functions import LIFETIME_FUNCTIONS, symbol
 from symmaint.symbolic.goal import Optimum, functions_needed
 from symmaint.symbolic.shorthands import abbreviated
-from symmaint.symbolic.substitution import free_symbols, size
+from symmaint.symbolic.substitution import free_symbols
 
 if TYPE_CHECKING:
     from symmaint.models.model import Model
@@ -105,8 +105,9 @@ def _objective_step(model: "Model", argument: Argument, shorthands: dict[str, sp
         bounds = decision.bounds()
         words += (" and " * bool(index) + "the integers " * decision.integer, sp.And(*bounds) if bounds else decision.variable)
     written, done = (abbreviated(form, shorthands) for form in (goal.objective, argument.condition.objective))
+    used_shorthand = done != argument.condition.objective
     formulas = [sp.Eq(argument.named(), done, evaluate=False)]
-    if goal.objective.has(sp.Sum) and size(written) != size(done):  # the sum is how the policy is described
+    if written != done and not used_shorthand:  # the sums and integrals are how the policy is described
         formulas.insert(0, sp.Eq(argument.named(), written, evaluate=False))
     return Step("Objective", (*words, ","), tuple(formulas))
 

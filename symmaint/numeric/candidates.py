@@ -7,7 +7,7 @@ from functools import cached_property
 import sympy as sp
 from flint import arb, ctx, fmpq
 
-from symmaint.errors import SolveError
+from symmaint.errors import NoOptimum, SolveError
 from symmaint.numeric.axis import Axis, beside
 from symmaint.numeric.curve import Curve
 from symmaint.numeric.ends import derived_limit, observed_limit
@@ -188,7 +188,7 @@ def _checked_loss(candidate: Candidate, bits: int) -> Number:
     instance = candidate.instance
     if loss < 0 and is_infinite(loss):
         direction = "rises" if instance.problem.goal.maximize else "falls"
-        raise SolveError(
+        raise NoOptimum(
             f"The objective diverges: it {direction} without bound towards {instance.where(candidate.point())}. "
             "Check its signs, or bound the domain."
         )
@@ -210,7 +210,7 @@ def choose(candidates: Sequence[Candidate], proved: bool) -> Outcome:
         if len(left) < 2 or exact or bits > left[0].instance.loss.most_bits // 3:
             break
     if not left:
-        raise SolveError("The objective diverges: it is infinite throughout the domain. Check its integrals' limits.")
+        raise NoOptimum("The objective diverges: it is infinite throughout the domain. Check its integrals' limits.")
     if len(left) > 1:
         with working(ROUGH_BITS):
             left.sort(key=lambda candidate: ORDER(candidate.point()))

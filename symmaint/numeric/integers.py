@@ -5,7 +5,7 @@ from functools import cache
 
 from flint import arb, fmpq
 
-from symmaint.errors import SolveError
+from symmaint.errors import NoOptimum, SolveError
 from symmaint.numeric.candidates import Candidate, End, Exact, Instance, Outcome, choose
 from symmaint.numeric.precision import Number, Undefined, is_finite, is_infinite, sign
 
@@ -36,7 +36,7 @@ class IntegerSearch:
         try:
             value = self.instance.slope.resolved(fmpq(n))
         except Undefined as error:
-            raise SolveError(
+            raise NoOptimum(
                 f"The objective is undefined at {self.instance.where(n)} or the next: it holds {error}. "
                 "Narrow the domain, or check the parameters."
             ) from None

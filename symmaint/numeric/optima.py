@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import sympy as sp
 
-from symmaint.errors import SolveError
+from symmaint.errors import InputError, NoOptimum, SolveError
 from symmaint.lifetimes.binding import Binding
 from symmaint.numeric.admission import admitted_binding, admitted_goal, met_by
 from symmaint.numeric.candidates import Candidate, End, Instance, Outcome, choose
@@ -83,7 +83,10 @@ def find_optimum(goal: Goal, binding: Binding, values: Values) -> Outcome:
 def _search(goal: Goal, binding: Binding, values: Values) -> Outcome:
     binding = admitted_binding(binding, values)
     goal = admitted_goal(_split(goal)[0] if len(goal.decisions) == 2 else goal, binding, values)
-    instance = Instance(problem_of(goal, binding), values)
+    problem = problem_of(goal, binding)
+    if problem.is_nested and not problem.decision.integer:
+        raise InputError(f"The objective holds an optimum that moves with {problem.x}. Write that optimum as a formula.")
+    instance = Instance(problem, values)
     try:
         if instance.problem.decision.integer:
             return IntegerSearch(instance).outcome()
@@ -94,7 +97,7 @@ def _search(goal: Goal, binding: Binding, values: Values) -> Outcome:
         trend = instance.trend()
         return (trend is not None and solve_monotone(instance, trend)) or Scan(instance).outcome()
     except Undefined as error:
-        raise SolveError(f"The objective is undefined for these values: it holds {error}. Check them.") from None
+        raise NoOptimum(f"The objective is undefined for these values: it holds {error}. Check them.") from None
 
 
 def optimum_step(detail: tuple[Optimum, Binding], values: Values, *arguments: Number) -> Number:

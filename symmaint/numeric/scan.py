@@ -5,7 +5,7 @@ from math import log
 
 from flint import arb, fmpq
 
-from symmaint.errors import SolveError
+from symmaint.errors import NoOptimum, SolveError
 from symmaint.numeric.axis import beside
 from symmaint.numeric.candidates import BesideJump, Candidate, Crossing, End, Exact, Instance, Outcome, choose
 from symmaint.numeric.curve import Curve
@@ -105,7 +105,7 @@ class Scan:
                     for side in (-1, 1):  # a lone point, such as a pole, shows in its neighbours
                         self.instance.loss(beside(point, side * abs(arb(point) if point != 0 else arb(1)) / 2**30))
             except Undefined:
-                raise SolveError(
+                raise NoOptimum(
                     f"The objective is undefined at {self.instance.where(self._plainest())}: it holds {error}. "
                     "Narrow the domain, or check the parameters."
                 ) from None

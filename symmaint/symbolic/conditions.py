@@ -68,7 +68,9 @@ class Condition:
                 terms.append(constant * (derivative(top, x) * bottom - top * derivative(bottom, x)) / bottom**2)
             else:
                 terms.append(derivative(term, x))
-        return merge_powers(sp.Add(*terms))
+        plain = merge_powers(sp.Add(*terms))
+        cancelled = plain.xreplace({call: 1 - R(*call.args) for call in plain.atoms(F) if depends(call, x)})
+        return cancelled if size(cancelled) < size(plain) else plain
 
     @cached_property
     def growth(self) -> tuple[sp.Expr, sp.Expr]:
@@ -237,7 +239,13 @@ def _quotient_rule(term: sp.Expr, change_of: Callable[[sp.Expr], sp.Expr], reduc
     coefficient, moving = split_constant(term, reducer.x)
     top, bottom = sp.fraction(moving)
     number, found = factors(change_of(top) * bottom - top * change_of(bottom))
-    return sp.Mul(coefficient, number, *(reducer.by_function(f) ** power for f, power in found), bottom**-2)
+    gathered = []
+    for factor, power in found:
+        hazards = sp.Add(*(part for part in sp.Add.make_args(factor) if any(isinstance(f, h) for f in sp.Mul.make_args(part))))
+        flipped = factor.is_Add and hazards != 0 and reducer.sign(hazards) in Sign.NONPOSITIVE
+        number *= (-1) ** (power % 2) if flipped else 1
+        gathered.append(reducer.by_function(-factor if flipped else factor) ** power)
+    return sp.Mul(coefficient, number, *gathered, bottom**-2)
 
 
 def _outer_cases(expr: sp.Basic) -> list[sp.Piecewise]:

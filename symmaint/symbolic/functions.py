@@ -12,6 +12,7 @@ def symbol(name: str) -> sp.Symbol:
 
 
 t = symbol("t")
+AGE = symbol("#age")  # the argument in a function's formula; no user's symbol can clash with it
 
 
 def generic(name: str) -> Any:

@@ -53,6 +53,11 @@ class Assumptions:
         relations = tuple(dict.fromkeys(self.relations + other.relations))
         return Assumptions(relations, self.integers | other.integers, self.signed | other.signed, self.trends | other.trends)
 
+    def about(self, symbols: frozenset[sp.Symbol]) -> "Assumptions":
+        """What is known of these symbols alone."""
+        relations = tuple(relation for relation in self.relations if free_symbols(relation) <= symbols)
+        return Assumptions(relations, self.integers & symbols, self.signed & symbols, self.trends)
+
     def substituted(self, values: Mapping[sp.Symbol, sp.Expr]) -> "Assumptions":
         """The same knowledge after symbols are renamed or given values."""
 

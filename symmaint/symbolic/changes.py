@@ -1,0 +1,70 @@
+"""One change made throughout a formula or a goal, and inside the goals whose optima they hold."""
+
+from dataclasses import dataclass, replace
+
+import sympy as sp
+
+from symmaint.errors import InputError
+from symmaint.symbolic.calculus import carry_out
+from symmaint.symbolic.derivatives import derivative
+from symmaint.symbolic.equivalence import attempt
+from symmaint.symbolic.facts import facts_of
+from symmaint.symbolic.functions import AGE, is_generic, split_primes
+from symmaint.symbolic.goal import Assumptions, Decision, Goal, Optimum
+from symmaint.symbolic.substitution import free_symbols, rewrite, substitute
+
+
+@dataclass(frozen=True)
+class Change:
+    """New meanings for symbols and for functions (in AGE), and new domains. All are put in at once."""
+
+    symbols: tuple[tuple[sp.Symbol, sp.Expr], ...] = ()
+    functions: tuple[tuple[str, sp.Expr], ...] = ()
+    decisions: tuple[Decision, ...] = ()
+
+    def __bool__(self) -> bool:
+        return bool(self.symbols or self.functions or self.decisions)
+
+    def of(self, expr: sp.Basic, assumptions: Assumptions | None = None) -> sp.Basic:
+        if not self:
+            return expr
+        if expr.is_Relational or isinstance(expr, sp.And | sp.Or):
+            parts = (self.of(arg, assumptions) for arg in expr.args)
+            return expr.func(*parts, evaluate=False) if expr.is_Relational else expr.func(*parts)
+        return substitute(self._inside(expr, assumptions or Assumptions()), dict(self.symbols))
+
+    def _inside(self, expr: sp.Expr, assumptions: Assumptions) -> sp.Expr:
+        """The functions and the domains."""
+        formulas = dict(self.functions)
+
+        def rule(node: sp.Basic) -> sp.Basic:
+            if isinstance(node, Optimum):
+                return substitute(Optimum.of(self._goal_inside(node.goal), node.label, node.decision), node.arguments)
+            name, primes = split_primes(node.func.__name__)
+            if not is_generic(node) or name not in formulas:
+                return node
+            formula = formulas[name]
+            for _ in range(primes):
+                formula = derivative(formula, AGE)
+            return substitute(formula, {AGE: node.args[0]})
+
+        if formulas:  # an integral of t f is I, and must change with it
+            expr = attempt(lambda: carry_out(expr, facts_of(assumptions))) or expr
+        return rewrite(expr, rule) if formulas or self.decisions else expr
+
+    def _goal_inside(self, goal: Goal) -> Goal:
+        domains = {decision.variable: decision for decision in self.decisions}
+        decisions = tuple(domains.get(decision.variable, decision) for decision in goal.decisions)
+        return replace(goal, objective=self._inside(goal.objective, goal.domain()), decisions=decisions)
+
+    def of_goal(self, goal: Goal) -> Goal:
+        values = dict(self.symbols)
+        for decision in goal.decisions:
+            if not values.get(decision.variable, decision.variable).is_Symbol:
+                raise InputError(f"{decision.name} is a decision: it can be renamed, but not given a formula.")
+        changed = self._goal_inside(goal).substituted(values)
+        # The new formula of a parameter that had to be positive has to be positive.
+        positive = [values[p] > 0 for p in goal.parameters if p in values and p not in goal.ranges.signed]
+        known = facts_of(changed.ranges)
+        more = tuple(r for r in positive if free_symbols(r) and known.decide(r) is None)
+        return replace(changed, ranges=changed.ranges | Assumptions(more))
