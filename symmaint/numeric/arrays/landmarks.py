@@ -1,0 +1,65 @@
+"""Where each row's life lies, and where a formula may do something sudden."""
+
+from functools import lru_cache
+
+import numpy as np
+import sympy as sp
+
+from symmaint.lifetimes.binding import Binding
+from symmaint.lifetimes.distribution import AGE
+from symmaint.numeric.arrays.machine import Function, run
+from symmaint.numeric.arrays.rows import Array, Bounded, Columns, common_shape
+from symmaint.numeric.landmarks import _centres, _zeros, switches
+from symmaint.numeric.program import Program, compiled
+from symmaint.symbolic.functions import H, h
+
+LEVELS = (1e-6, 0.02, 0.7, 5.0, 40.0)  # cumulative hazards that mark the early, middle and late part of a life
+_FARTHEST = 640.0  # in the logarithm of the age
+
+
+@lru_cache(maxsize=256)
+def _cumulative(binding: Binding) -> Program:
+    """H, or where that is an integral, which itself asks for marks, t h(t) in its place."""
+    own = Binding(binding.lifetime)
+    program = compiled((H(AGE),), own, AGE)
+    return compiled((AGE * h(AGE),), own, AGE) if program.is_costly and binding.law.stated == "h" else program
+
+
+def ages_at(binding: Binding, columns: Columns, levels: tuple[float, ...]) -> Array:
+    """Along the first axis, ages at which H is within a factor of 1.5 of each level. nan where it never is."""
+    program = _cumulative(binding)
+    cumulative = Function(program, columns, bounded=False)
+    shape = common_shape(columns[name] for name in program.symbols)
+    level = np.reshape(levels, (-1,) + (1,) * len(shape))
+    low, high = (np.full((len(levels), *shape), end) for end in (-_FARTHEST, _FARTHEST))
+    u, stride = np.zeros(low.shape), 2.0
+    for _ in range(48):
+        ratio = cumulative(np.exp(u))[0] / level
+        found = (ratio > 1 / 1.5) & (ratio < 1.5)
+        if found.all():
+            break
+        low, high = np.where(ratio < 1, u, low), np.where(ratio < 1, high, u)
+        u, stride = np.where(found, u, np.clip((low + high) / 2, u - stride, u + stride)), 2 * stride
+    return np.where(np.abs(u) < _FARTHEST - 1, np.exp(u), np.nan)
+
+
+def marks(binding: Binding, columns: Columns) -> list[Array]:
+    """A few rising ages that span the life, whatever its scale and however narrow it is."""
+    if binding.lifetime is None or not binding.law.symbols <= columns.keys():
+        return []
+    return list(ages_at(binding, columns, LEVELS))
+
+
+def _evaluated(places: tuple[sp.Expr, ...], binding: Binding, columns: Columns) -> list[Bounded]:
+    programs = [compiled((place,), binding) for place in places]
+    return [run(program, columns)[0] for program in programs if columns.keys() >= set(program.symbols)]
+
+
+def switch_points(expr: sp.Expr, x: sp.Symbol, binding: Binding, columns: Columns) -> list[Bounded]:
+    """The switches that are linear in x."""
+    return _evaluated(_zeros(switches(expr, x, binding), x), binding, columns)
+
+
+def centres(expr: sp.Expr, x: sp.Symbol, binding: Binding, columns: Columns) -> list[Array]:
+    """The zeros of sums such as x - 100, about which a narrow peak, a well or a pole may lie."""
+    return [place.value for place in _evaluated(_centres(expr, x, binding), binding, columns)]

@@ -1,0 +1,68 @@
+"""Arrays that carry their errors, and the selection of rows from them. What all rows share stays a scalar."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+import sympy as sp
+
+Array = Any  # an ndarray of doubles, or a NumPy scalar that stands for a constant one
+ROUNDING = 2.0**-53
+TINY = 1e-290  # below this, underflow may have taken digits
+EXACT = np.float64(0)
+
+
+class Bounded(NamedTuple):
+    """The true value is within `error` of `value`, to first order. An error of nan is unknown."""
+
+    value: Array
+    error: Array = EXACT
+
+    def at(self, rows: Any) -> "Bounded":
+        return Bounded(pick(self.value, rows), pick(self.error, rows))
+
+    @property
+    def sign(self) -> Array:
+        """-1, 0 or 1, and nan where the error leaves it open."""
+        return np.where((np.abs(self.value) > self.error) | (self.error == 0), np.sign(self.value), np.nan)
+
+
+Columns = Mapping[sp.Symbol, Bounded]
+
+
+def pick(array: Array, rows: Any) -> Array:
+    return array[rows] if np.ndim(array) else array
+
+
+def picked(columns: Columns, rows: Any) -> dict[sp.Symbol, Bounded]:
+    return {name: column.at(rows) for name, column in columns.items()}
+
+
+def decimal(value: Array) -> Bounded:
+    """Doubles that stand for the decimals that they print as. Short binary fractions, such as 2.5, are exact."""
+    value = np.asarray(value, dtype=float)[()]
+    size = np.abs(value)
+    scaled = value * 64
+    return Bounded(value, ROUNDING * size * ((scaled != np.rint(scaled)) | (size > 1e9)))
+
+
+def common_shape(columns: Iterable[Bounded]) -> tuple[int, ...]:
+    return np.broadcast_shapes(*(np.shape(part) for column in columns for part in column))
+
+
+def flat(column: Bounded, shape: tuple[int, ...]) -> Bounded:
+    """One entry for each place of `shape`."""
+    return Bounded(*(np.broadcast_to(part, shape).ravel() if np.ndim(part) else part for part in column))
+
+
+def flattened(columns: Columns, shape: tuple[int, ...]) -> dict[sp.Symbol, Bounded]:
+    return {name: flat(column, shape) for name, column in columns.items()}
+
+
+def filled(array: Array, count: int) -> Array:
+    """A fresh array with an entry for every row."""
+    return np.array(np.broadcast_to(array, (count,)))
+
+
+def reshaped(value: Array, error: Array, shape: tuple[int, ...]) -> Bounded:
+    return Bounded(value.reshape(shape)[()], error.reshape(shape)[()])
