@@ -1,5 +1,8 @@
 """Grids as papers print them, in text and in LaTeX."""
 
+import re
+from pathlib import Path
+
 import pytest
 from table_samples import pasted, rows, saved, texts
 
@@ -52,6 +55,13 @@ def test_a_grid_of_one_quantity(text, layout):
 )
 def test_a_grid_of_two_quantities(text):
     assert texts(pasted(text, ["$x^*$", "cost"])) == TWO
+
+
+def test_the_examples_in_the_manual():
+    manual = (Path(__file__).parents[2] / "docs" / "tables.md").read_text(encoding="utf-8")
+    tidy, grid = re.findall("```csv\n(.*?)```", manual, re.DOTALL)
+    assert texts(pasted(tidy, ["T", "cost"])) == rows("beta c_r T cost\n2 3 1.10 2.10\n2 5 1.20 2.20")
+    assert texts(pasted(grid, ["T", "cost"])) == [["beta", "v", "c_r", "T", "cost"], *TWO[1:]]
 
 
 def test_words_above_a_quantity_tell_it_from_its_namesake():

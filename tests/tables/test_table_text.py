@@ -61,7 +61,7 @@ FORMS = {
     "empty columns": "".join(f",{line},,\n" for line in CLEAN.split()),
     "stray spaces": CLEAN.replace(",", " ,\u00a0 ").replace("\n", "\u200b \n "),
     "repeated header": CLEAN.replace("\n2.5", "\nbeta,c_r,T,cost\n2.5"),
-    "units": CLEAN.replace("cost\n", "cost\n-,[$],(h),($/h)\n"),
+    "units": CLEAN.replace("cost\n", "cost\n-,$,[h],($/h)\n"),
     "row numbers": ",beta,c_r,T,cost\n0,2,3,1.20,-0.0012\n1,2.5,12000,0.5,1234.50\n",
 }
 

@@ -74,7 +74,7 @@ def _gives_units(row: Row) -> bool:
     cells = [cell for cell in row.cells if content(cell).kind not in ("blank", "dash")]
     if not cells:
         return len(row.filled()) > 1
-    return all(cell[0] + cell[-1] in ("()", "[]") and not is_number(cell[1:-1]) for cell in cells)
+    return all(c in "$€£¥₩%" or (c[0] + c[-1] in ("()", "[]") and not is_number(c[1:-1])) for c in cells)
 
 
 def _is_note(row: Row) -> bool:
