@@ -26,6 +26,10 @@ if TYPE_CHECKING:
     from symmaint.models.model import Model
 
 
+class NoValue(InputError):
+    """A value was given by a formula that is undefined."""
+
+
 def checked_digits(digits: object) -> int:
     if isinstance(digits, bool) or not hasattr(digits, "__index__") or not 1 <= digits.__index__() <= limits.DIGITS:
         raise InputError(f"digits is {digits!r:.40}. Give a whole number from 1 to {limits.DIGITS:,}, which is the limit.")
@@ -96,10 +100,10 @@ def numbers_of(formulas: Mapping[sp.Symbol, sp.Expr], binding: Binding, bits: in
             raise InputError(f"{name} = {to_text(pending[name])} is not a number: '{lacking}' has no value. Give a number.")
         for name in ready:
             try:
-                with working(4 * bits + 2600):
+                with working(bits + 150 if functions_needed(pending[name]) else 4 * bits + 2600):
                     found[name] = value_of(pending[name], binding, found)
             except Undefined as error:
-                raise InputError(f"{name} has no value: it holds {error}. Give a number.") from None
+                raise NoValue(f"{name} has no value: it holds {error}. Give a number.") from None
             if not is_finite(found[name]):
                 raise InputError(f"{name} is not finite. Give a finite number.")
     return found

@@ -163,7 +163,7 @@ class End(Candidate):
                     return found
             except Undefined:
                 pass
-        program = derived_limit(expr, problem.x, self.end, problem.binding, problem.assumptions, values)
+        program = derived_limit(expr, problem.x, self.end, curve.program.binding, problem.assumptions, values)
         return UNRESOLVED if program is None else run(program, values)
 
     def value(self, expr: sp.Expr, curve: Curve) -> Number:

@@ -98,3 +98,11 @@ def outward_texts(value: Number, digits: int) -> list[str]:
         ends = [arb(value).lower(), arb(value).upper()]
         margins = [side * abs(end) * arb(10) ** (1 - digits) for side, end in zip((-1, 1), ends, strict=True)]
         return [decimal_text((end + margin).mid(), digits) for end, margin in zip(ends, margins, strict=True)]
+
+
+def exact_text(value: fmpq) -> str:
+    """A decimal if the number is one, else a fraction."""
+    if value.q == 1 and abs(value) < 10**15:
+        return str(value)
+    text = short_text(value, 40)
+    return text if exact(Decimal(text)) == value else str(value)

@@ -45,22 +45,23 @@ class Point:
     def decision(self, name: str) -> Number:
         if name == self.goal.decisions[0].name:
             return self.candidate.point()
-        return self._of_first(Optimum.of(_split(self.goal)[1], name, name), {})
+        return self._of_first(Optimum.of(_split(self.goal)[1], name, name), {}, self.candidate.instance.problem.binding)
 
-    def value(self, expr: sp.Expr, values: Values) -> Number:
+    def value(self, expr: sp.Expr, values: Values, binding: Binding) -> Number:
         """A formula in the decisions and the parameters, here. At an infinite optimum it is the limit."""
         if len(self.goal.decisions) == 2:
             second = self.goal.decisions[1]
             expr = substitute(expr, {second.variable: Optimum.of(_split(self.goal)[1], second.name, second.name)})
-        return self._of_first(expr, values)
+        return self._of_first(expr, values, binding)
 
-    def _of_first(self, expr: sp.Expr, values: Values) -> Number:
+    def _of_first(self, expr: sp.Expr, values: Values, binding: Binding) -> Number:
         instance = self.candidate.instance
         values = {**values, **instance.values}
         unusual = frozenset(name for name in free_symbols(expr) if name in values and not values[name] > 0)
         problem = instance.problem
-        closed = problem.binding.closed(expr, problem.goal.domain() | Assumptions(signed=unusual))
-        return self.candidate.value(expr, Curve(compiled((closed,), problem.binding, problem.x), values))
+        binding = admitted_binding(binding, values) if functions_needed(expr) else Binding()
+        closed = binding.closed(expr, problem.goal.domain() | Assumptions(signed=unusual))
+        return self.candidate.value(expr, Curve(compiled((closed,), binding, problem.x), values))
 
     def inner(self) -> Outcome | None:
         """The search over the second decision at this value of the first."""
@@ -80,13 +81,17 @@ def find_optimum(goal: Goal, binding: Binding, values: Values) -> Outcome:
         return _outcomes.get((goal, binding, values_key(own)), lambda: _search(goal, binding, own))
 
 
-def _search(goal: Goal, binding: Binding, values: Values) -> Outcome:
+def instance_of(goal: Goal, binding: Binding, values: Values) -> Instance:
     binding = admitted_binding(binding, values)
     goal = admitted_goal(_split(goal)[0] if len(goal.decisions) == 2 else goal, binding, values)
     problem = problem_of(goal, binding)
     if problem.is_nested and not problem.decision.integer:
         raise InputError(f"The objective holds an optimum that moves with {problem.x}. Write that optimum as a formula.")
-    instance = Instance(problem, values)
+    return Instance(problem, values)
+
+
+def _search(goal: Goal, binding: Binding, values: Values) -> Outcome:
+    instance = instance_of(goal, binding, values)
     try:
         if instance.problem.decision.integer:
             return IntegerSearch(instance).outcome()

@@ -89,6 +89,13 @@ class Scan:
             candidates += self._at_end(side, stretch)
         return choose(candidates, proved=False)
 
+    def turns(self) -> list[Root]:
+        """Every place where the slope changes its sign."""
+        samples = self._sampled(sorted(scan_points(self.instance), key=ORDER))
+        sloping = self._refined([sample for sample in samples if sample.direction])
+        pairs = zip(sloping, sloping[1:], strict=False)
+        return [Root(self.instance.slope, a.point, b.point, b.direction) for a, b in pairs if a.direction != b.direction]
+
     def _sampled(self, points: list[Number]) -> list[Sample]:
         samples: list[Sample] = []
         for point in points:

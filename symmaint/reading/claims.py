@@ -28,7 +28,7 @@ _NEEDS_MODEL = ("condition", "optimum", "at_optimum", "theorem", "unique")
 _ONLY_FOR = {
     "table": ("columns", "ignore", "across", "quantity", "sheet", "encoding", "decimal"),
     "theorem": ("exactly_if",),
-    "trend": ("as_grows", "grid"),
+    "trend": ("as_grows",),
 }
 
 
@@ -196,21 +196,26 @@ def _with_rows(claim: Claim, like: Claim | None) -> Claim:
         rows = table_rows(spec, place, claim.scope)
     elif claim.kind == "numbers":
         rows = numbers_rows(spec, place)
-    elif claim.kind == "trend":
-        rows = _trend_rows(claim, like)
+    else:
+        rows = _grid_rows(claim, like)
+    if spec.grid and claim.kind in ("table", "numbers"):
+        raise place.at("grid").error("Printed numbers have their own inputs. Remove the grid.")
     return replace(claim, rows=rows)
 
 
-def _trend_rows(claim: Claim, like: Claim | None) -> Rows | None:
+def _grid_rows(claim: Claim, like: Claim | None) -> Rows | None:
+    """The cases that a claim is limited to: those of the table that it is `like`, and its `grid`."""
     spec, place, scope = claim.spec, claim.place, claim.scope
-    if spec.as_grows is None:
+    if claim.kind == "trend" and spec.as_grows is None:
         raise place.error('A trend needs the parameter that grows. Add as_grows = "...".')
     grid = {}
     for name, values in spec.grid.items():
         with place.at("grid", name).blamed() as here:
             texts = [formula_text(value, here) for value in values]
-            grid[symbol(scope.notation.get(name, name))] = [(text, scope.expression(text)) for text in texts]
-    inherited = like.rows if like and like.kind == "table" else None
+            grid[symbol(scope.notation.get(name, name))] = found = [(text, scope.expression(text)) for text in texts]
+            if not all(value.is_Rational for _, value in found):
+                raise InputError("A grid holds decimals and fractions only.")
+    inherited = like.rows if like and like.kind != "numbers" else None
     if not grid and inherited is None:
         return None
     names = [name for name in (inherited.inputs if inherited else ()) if name not in grid and name not in claim.given]

@@ -19,7 +19,7 @@ def _held(*parts: sp.Basic | None) -> set[sp.Symbol]:
     return set().union(*(free_symbols(part) for part in parts if part is not None)) - {AGE}
 
 
-def _needed(claim: Claim) -> set[sp.Symbol]:
+def needed_names(claim: Claim) -> set[sp.Symbol]:
     found = _held(claim.statement, claim.exactly_if, *claim.columns.values())
     if claim.goal and (uses_optimum(claim) or not claim.columns):
         found |= {*claim.goal.parameters, *(decision.variable for decision in claim.goal.decisions)}
@@ -52,7 +52,7 @@ def _with_shorthands_solved(claim: Claim, inputs: set[sp.Symbol]) -> Claim:
 def with_names_checked(claim: Claim, vocabulary: Vocabulary) -> Claim:
     inputs = set(claim.rows.inputs if claim.rows else ())
     claim = _with_shorthands_solved(claim, inputs)
-    place, needed = claim.place, _needed(claim)
+    place, needed = claim.place, needed_names(claim)
     decided = {decision.variable for decision in claim.goal.decisions} if claim.goal else set()
     known = needed | _held(*claim.assumptions.relations, *claim.given.values(), *dict(claim.functions).values())
     known |= claim.lifetime._distribution().symbols if claim.lifetime else set()
@@ -75,7 +75,7 @@ def with_names_checked(claim: Claim, vocabulary: Vocabulary) -> Claim:
         valid = sorted(name.name for name in (inputs if claim.rows else needed - claim.given.keys() - decided))
         if symbol(claim.scope.notation.get(growing, growing)).name not in valid:
             raise place.at("as_grows").error(f"'{growing[:60]}' does not vary here. {suggestion(growing, valid)}")
-    if claim.rows is not None:
+    if claim.rows is not None and claim.columns:
         _check_complete(claim, unset)
     return claim
 

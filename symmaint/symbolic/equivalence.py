@@ -113,3 +113,14 @@ def same_zeros(first: sp.Expr, second: sp.Expr, x: sp.Symbol, facts: Facts, harm
         return vanishing[0] == vanishing[1]
 
     return in_every_case(sp.Tuple(*(canonical(part, facts) for part in (first, second, harmless))), facts, test)
+
+
+def vanishes_with(first: sp.Expr, second: sp.Expr, x: sp.Symbol, facts: Facts) -> bool:
+    """Whether `first` is zero at every x at which `second` is."""
+
+    def test(case: sp.Basic, known: Facts) -> bool:
+        (number, held), (_, needed) = (factors(known.normal.flatten(part)) for part in case)
+        moving = [f for f, power in needed if power > 0 and depends(known.normal.restore(f), x) and Sign.ZERO in known.sign(f)]
+        return number == 0 or (bool(moving) and set(moving) <= {factor for factor, power in held if power > 0})
+
+    return in_every_case(sp.Tuple(canonical(first, facts), canonical(second, facts)), facts, test)

@@ -1,0 +1,116 @@
+"""Whether a statement is true at one point. A difference counts only when the balls prove it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import sympy as sp
+from flint import arb
+
+from symmaint.formulas.to_text import to_text
+from symmaint.numeric.decimals import short_text
+from symmaint.numeric.precision import (
+    GUARD_BITS,
+    Number,
+    accuracy,
+    bits_for,
+    is_finite,
+    is_infinite,
+    sign,
+    working,
+)
+from symmaint.symbolic.signs import SATISFYING, Sign
+
+DIGITS = 40
+FEWEST_DIGITS = 8  # agreement to fewer says nothing
+Evaluate = Callable[[sp.Expr], Number]
+
+
+def digits_for(*formulas: sp.Basic) -> int:
+    """Enough to see a slip in the last digit of the longest number that is written."""
+    sizes = [max(abs(n.p), n.q).bit_length() for formula in formulas for n in formula.atoms(sp.Rational)]
+    return max(DIGITS, min(300, int(max(sizes, default=0) / 3.32) + 20))
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`sign` is that of left - right: 0 if they agree to `digits`, None if nothing could be established."""
+
+    sign: int | None
+    digits: int
+    left: Number
+    right: Number
+    is_exact: bool = False
+
+    def texts(self) -> tuple[str, str]:
+        """The two values, with digits enough to tell them apart."""
+        for digits in (8, 16, 30, 60, 320):
+            left, right = short_text(self.left, digits), short_text(self.right, digits)
+            if left != right or not self.sign:
+                break
+        return left, right
+
+
+def compare(left: Callable[[], Number], right: Callable[[], Number], digits: int) -> Comparison:
+    bits, earlier = bits_for(digits) + GUARD_BITS, None
+    for precision in (bits, 2 * bits, 5 * bits):
+        with working(precision):
+            first, second = left(), right()
+            gap = first - second
+            if is_infinite(first) or is_infinite(second):
+                order = None if arb(first).is_nan() or arb(second).is_nan() else int(first > second) - int(first < second)
+                same = is_infinite(first) and is_infinite(second)
+                return Comparison(order if order or same else None, digits, first, second, same)
+            if gap == 0 or (sign(gap) and accuracy(gap) > 12):
+                return Comparison(sign(gap), digits, first, second, True)
+            found = Comparison(None, 0, first, second)
+            if not is_finite(gap):
+                continue
+            size = arb(first).abs_lower().max(arb(second).abs_lower())
+            if size == 0:  # both vanish, so only a ball that keeps shrinking shows anything
+                if earlier is not None and gap.rad() < earlier / 2**bits * 2**60 and gap.rad() < arb(10) ** -digits:
+                    return Comparison(0, digits, first, second)
+            elif (agreed := int(float((size / abs(gap).upper()).log()) / 2.303)) >= FEWEST_DIGITS:
+                found = Comparison(0, min(agreed, digits), first, second)
+                if agreed >= digits and sign(gap) is None:
+                    break
+            if earlier is not None and not gap.rad() < earlier / 256:
+                break
+            earlier = gap.rad()
+    return found
+
+
+@dataclass(frozen=True)
+class Truth:
+    """`value` is None where the numbers do not settle it. `finding` says in words what was seen."""
+
+    value: bool | None
+    digits: int = DIGITS
+    finding: str = ""
+
+
+def truth_of(statement: sp.Basic, evaluate: Evaluate, digits: int) -> Truth:
+    if statement in (sp.true, sp.false):
+        return Truth(bool(statement), digits, "the two sides are different numbers")
+    if isinstance(statement, sp.And | sp.Or):
+        decisive, found = isinstance(statement, sp.Or), []
+        for part in statement.args:
+            found.append(truth_of(part, evaluate, digits))
+            if found[-1].value is decisive:
+                return found[-1]
+        value = None if any(part.value is None for part in found) else not decisive
+        return Truth(value, min(part.digits for part in found), "; ".join(dict.fromkeys(part.finding for part in found)))
+    seen = compare(lambda: evaluate(statement.lhs), lambda: evaluate(statement.rhs), digits)
+    if seen.sign is None:
+        return Truth(None)
+    value = Sign.of(seen.sign) in SATISFYING[statement.rel_op]
+    if not value and seen.sign == 0 and not seen.is_exact:  # F(t) < 1 is true, however close the two come
+        return Truth(None)
+    return Truth(value, seen.digits, _finding(statement, seen))
+
+
+def _finding(statement: sp.Basic, seen: Comparison) -> str:
+    words = []
+    for side, name, value in zip(statement.args, ("the left side", "the right side"), seen.texts(), strict=True):
+        if not side.is_Number:
+            words.append(f"{to_text(side) if side.is_Atom or len(str(side)) < 16 else name} is {value}")
+    return " and ".join(words) or "the two sides are different numbers"

@@ -1,0 +1,79 @@
+"""Claims of the kinds `identity` and `inequality`: true for all values that the assumptions allow."""
+
+import sympy as sp
+
+from symmaint.checking.comparing import digits_for, truth_of
+from symmaint.checking.deciding import Trial
+from symmaint.checking.results import Finding
+from symmaint.checking.sampling import Sampler
+from symmaint.checking.setting import Setting
+from symmaint.formulas.tree import walk
+from symmaint.reading.claims import Claim
+from symmaint.symbolic.calculus import carry_out
+from symmaint.symbolic.derivatives import merge_powers
+from symmaint.symbolic.equivalence import attempt, follows, is_zero
+from symmaint.symbolic.facts import Facts, facts_of
+from symmaint.symbolic.goal import Optimum
+from symmaint.symbolic.substitution import size
+from symmaint.symbolic.terms import compact
+
+_ROW_DIGITS = 20
+
+
+def check_identity(claim: Claim) -> Finding:
+    setting = Setting(claim)
+    statement = setting.statement
+    digits = _ROW_DIGITS if claim.rows else digits_for(statement)
+    trial = Trial(
+        Sampler(setting, [statement]),
+        probe=lambda sample: truth_of(statement, sample.value, digits),
+        prove=lambda: any(follows(_with_equal_optima_merged(form), setting.facts) for (form,) in setting.forms(statement)),
+        derived=lambda: _worked_out(setting),
+        thresholds=tuple(r.lhs - r.rhs for r in _assumed_inequalities(setting)) if claim.kind == "inequality" else (),
+    )
+    return trial.decide()
+
+
+def _assumed_inequalities(setting: Setting) -> list[sp.Basic]:
+    return [r for r in setting.assumptions.relations if r.is_Relational and size(r) > 3 and not r.has(Optimum)][:2]
+
+
+def _with_equal_optima_merged(statement: sp.Basic) -> sp.Basic:
+    """Two optima are one if their objectives are provably equal, however each is written."""
+    kept: list[Optimum] = []
+    merged = {}
+    for node in sorted(statement.atoms(Optimum), key=sp.default_sort_key):
+        for other in kept:
+            alike = (node.decision, node.arguments, node.goal.decisions) == (other.decision, other.arguments, other.goal.decisions)
+            if alike and node.goal.maximize == other.goal.maximize and is_zero(node.goal.loss - other.goal.loss, facts_of(node.goal.domain())):
+                merged[node] = other
+                break
+        else:
+            kept.append(node)
+    if not merged or not statement.is_Relational:
+        return statement
+    return statement.func(*(side.xreplace(merged) for side in statement.args), evaluate=False)
+
+
+def shortest_form(expr: sp.Expr, facts: Facts) -> sp.Expr:
+    done = attempt(lambda: carry_out(expr, facts)) or expr
+    forms = [
+        done,
+        attempt(lambda: merge_powers(compact(done))),
+        attempt(lambda: merge_powers(facts.normal.restore(compact(facts.normal.flatten(done))))),
+    ]
+    return min((form for form in forms if form is not None), key=size)
+
+
+def _worked_out(setting: Setting) -> sp.Basic | None:
+    """What the side with the calculus in it, or else the left, really comes to."""
+    statement, tree = setting.statement, setting.claim.printed()
+    if not isinstance(statement, sp.Eq) or tree is None or tree.kind != "compare" or statement.has(Optimum):
+        return None
+
+    def effort(index: int) -> int:
+        calculus = ("diff", "integral", "sum", "product", "objective")
+        return sum(node.text.endswith(calculus) for node in walk(tree.children[index]))
+
+    side = statement.args[int(effort(1) > effort(0))]
+    return min((shortest_form(form, setting.facts) for (form,) in setting.forms(side)[::-1][:1]), key=size)

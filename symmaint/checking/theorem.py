@@ -1,0 +1,169 @@
+"""Claims about the optimum itself: `at_optimum`, `theorem` and `unique`."""
+
+from collections.abc import Callable
+
+import sympy as sp
+
+from symmaint.checking.comparing import Truth, digits_for, truth_of
+from symmaint.checking.deciding import Trial
+from symmaint.checking.identity import shortest_form
+from symmaint.checking.results import Finding
+from symmaint.checking.sampling import Sample, Sampler
+from symmaint.checking.setting import Setting
+from symmaint.checking.shape import equivalent, slope_growth
+from symmaint.numeric.decimals import short_text, to_digits
+from symmaint.numeric.optima import Point, find_optimum, instance_of
+from symmaint.numeric.precision import Number
+from symmaint.numeric.scan import Scan
+from symmaint.reading.claims import Claim
+from symmaint.symbolic.calculus import canonical, through_hazard
+from symmaint.symbolic.conditions import derive_condition
+from symmaint.symbolic.equivalence import follows, ratio_sign, vanishes_with
+from symmaint.symbolic.functions import h
+from symmaint.symbolic.signs import Sign
+from symmaint.symbolic.substitution import depends, free_symbols, size
+from symmaint.symbolic.terms import affine
+
+
+def _sampler(setting: Setting, *formulas: sp.Basic) -> Sampler:
+    goal = setting.goal
+    return Sampler(setting, [*formulas, goal.objective, sp.Tuple(*goal.parameters)], [d.variable for d in goal.decisions])
+
+
+def _at_optimum(setting: Setting, sample: Sample, digits: int) -> tuple[Point, Callable[[sp.Expr], Number], bool]:
+    """The optimum, formulas' values there, and whether it meets what is assumed of the decision."""
+    goal = setting.goal
+    point = Point(goal, find_optimum(goal, sample.binding, sample.values).best)
+    decided = {decision.variable for decision in goal.decisions}
+
+    def evaluate(expr: sp.Expr) -> Number:
+        if expr in decided:
+            return point.decision(expr.name)
+        return sample.value(expr) if free_symbols(expr).isdisjoint(decided) else point.value(expr, sample.values, sample.binding)
+
+    assumed = [relation for relation in setting.assumptions.relations if free_symbols(relation) & decided]
+    return point, evaluate, all(truth_of(relation, evaluate, digits).value for relation in assumed)
+
+
+def _where(point: Point) -> str:
+    places = (f"{d.name} = {short_text(to_digits(lambda d=d: point.decision(d.name), 8), 8)}" for d in point.goal.decisions)  # type: ignore[misc]
+    return "the optimum is " + ", ".join(places)
+
+
+def check_at_optimum(claim: Claim) -> Finding:
+    setting = Setting(claim)
+    statement, digits = setting.statement, digits_for(setting.statement)
+
+    def probe(sample: Sample) -> Truth:
+        point, evaluate, is_assumed = _at_optimum(setting, sample, digits)
+        last = point.inner()
+        kind = last.best.kind if last else point.candidate.kind
+        if not is_assumed or kind == "infinite" or (kind == "boundary" and not setting.decision.integer):
+            return Truth(None, finding="the optimum is not in the interior")
+        truth = truth_of(statement, evaluate, digits)
+        return truth if truth.value is not False else Truth(False, digits, f"{_where(point)}, where {truth.finding}")
+
+    def prove() -> bool:
+        law = setting.binding.lifetime
+        if not isinstance(statement, sp.Eq) or setting.decision.integer or (law and law.has_cases):
+            return False
+        sides, x = derive_condition(setting.single, setting.decision).sides, setting.decision.variable
+        if any(depends(cases, x) for cases in sides.slope.atoms(sp.Piecewise)):
+            return False  # the optimum may be at a kink
+        forms = setting.forms(statement.lhs - statement.rhs, sides.slope)
+        return any(vanishes_with(gap, slope, x, setting.interior_facts) for gap, slope in forms)
+
+    return Trial(_sampler(setting, statement), probe, prove, lambda: _with_missing_factor(setting), points=14).decide()
+
+
+def _with_missing_factor(setting: Setting) -> sp.Basic | None:
+    """The right side times what the two sides' ratio comes to once the condition has eliminated the hazard."""
+    statement, facts, x = setting.statement, setting.interior_facts, setting.decision.variable
+    if not isinstance(statement, sp.Eq) or setting.decision.integer:
+        return None
+    slope = canonical(derive_condition(setting.single, setting.decision).sides.slope, facts)
+    hazards, stand_in = [call for call in slope.atoms(h) if depends(call, x)], sp.Dummy(real=True)
+    line = affine(slope.xreplace({hazards[0]: stand_in}), stand_in) if len(hazards) == 1 else None
+    if line is None:
+        return None
+    ratio = canonical(through_hazard(statement.lhs / statement.rhs), facts).xreplace({hazards[0]: -line[1] / line[0]})
+    ratio = shortest_form(ratio, facts)
+    return sp.Eq(statement.lhs, ratio * statement.rhs, evaluate=False) if size(ratio) < 20 else None
+
+
+def check_theorem(claim: Claim) -> Finding:
+    setting = Setting(claim)
+    statement = setting.statement
+    criterion = None if claim.exactly_if is None else setting.written_in(claim.exactly_if)
+    formulas = [statement] if criterion is None else [statement, criterion]
+    digits = digits_for(*formulas)
+
+    def probe(sample: Sample) -> Truth:
+        point, evaluate, is_assumed = _at_optimum(setting, sample, digits)
+        if not is_assumed:
+            return Truth(None)
+        truth = truth_of(statement, evaluate, digits)
+        wanted = Truth(True) if criterion is None else truth_of(criterion, evaluate, digits)
+        if truth.value is None or wanted.value is None or truth.value == wanted.value:
+            return Truth(None if None in (truth.value, wanted.value) else True, min(truth.digits, wanted.digits))
+        simple = all(side.is_Atom for relation in statement.atoms(sp.Rel) for side in relation.args)
+        seen = _where(point) if simple else f"{_where(point)}, where {truth.finding}"
+        if criterion is not None:
+            seen = f"the criterion is {'met' if wanted.value else 'not met'} ({wanted.finding}), yet {seen}"
+        return Truth(False, digits, seen)
+
+    def prove() -> bool:
+        if len(setting.goal.decisions) > 1 or (meant := equivalent(statement, setting)) is None:
+            return False
+        if criterion is None:
+            return any(follows(form, setting.facts) for (form,) in setting.forms(meant)) if meant != sp.true else True
+        return any(_same_inequality(*pair, setting) for pair in setting.forms(meant, criterion)) if meant != sp.true else False
+
+    def derived() -> sp.Basic | None:
+        meant = equivalent(statement, setting) if len(setting.goal.decisions) == 1 else None
+        return None if meant is None or meant == sp.true else _separated(meant, setting)
+
+    decided = {decision.variable for decision in setting.goal.decisions}
+    stated = [*(criterion.atoms(sp.Rel) if criterion is not None else ()), *claim.assumptions.relations]
+    gaps = [setting.written_in(r.lhs - r.rhs) for r in stated if r.is_Relational and size(r) > 5 and not free_symbols(r) & decided]
+    return Trial(_sampler(setting, *formulas), probe, prove, derived, tuple(sorted(gaps, key=size)[-1:])).decide()
+
+
+def _same_inequality(first: sp.Basic, second: sp.Basic, setting: Setting) -> bool:
+    if not (first.is_Relational and second.is_Relational) or {first.rel_op, second.rel_op} & {"==", "!="}:
+        return False
+    gaps = [(r.lhs - r.rhs) * (1 if r.rel_op[0] == ">" else -1) for r in (first, second)]
+    return len(first.rel_op) == len(second.rel_op) and ratio_sign(*gaps, setting.facts) is Sign.POSITIVE
+
+
+def _separated(inequality: sp.Basic, setting: Setting) -> sp.Basic:
+    """The inequality on the slope, written with the two sides of the condition."""
+    sides = derive_condition(setting.single, setting.decision).sides
+    direction = setting.facts.sign(sides.scale).strict
+    if not direction:
+        return inequality
+    left = shortest_form(inequality.lhs / sides.scale + sides.right, setting.facts)
+    constant, left = left.as_coeff_Add()
+    right = shortest_form(sides.right - constant, setting.facts)
+    return inequality.func(left, right, evaluate=False) if direction > 0 else inequality.func(right, left, evaluate=False)
+
+
+def check_unique(claim: Claim) -> Finding:
+    """The condition has at most one root, and any root is the global optimum."""
+    setting = Setting(claim)
+    goal, x = setting.single, setting.decision.variable
+
+    def probe(sample: Sample) -> Truth:
+        instance = instance_of(goal, sample.binding, sample.values)
+        if setting.decision.integer:
+            outcome = find_optimum(goal, sample.binding, sample.values)
+            others = [short_text(rival.point()) for rival in outcome.rivals]
+            return Truth(not others, finding=f"{_where(Point(goal, outcome.best))}, and {x} = {''.join(others[:1])} is a local one")
+        turns = Scan(instance).turns()
+        places = " and ".join(f"{x} = {short_text(to_digits(root.ball, 8), 8)}" for root in turns[:3])
+        if len(turns) > 1:
+            return Truth(False, finding=f"the derivative is zero at {places}")
+        return Truth(not turns or turns[0].direction > 0, finding=f"the only root, {places}, is the worst point and not the best")
+
+    sampler = Sampler(setting, [goal.objective, sp.Tuple(*goal.parameters)], [x])
+    return Trial(sampler, probe, lambda: slope_growth(setting) is Sign.POSITIVE).decide()

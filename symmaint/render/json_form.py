@@ -1,0 +1,56 @@
+"""Verification results as JSON. Real numbers are decimal strings."""
+
+from dataclasses import asdict
+from typing import Any
+
+from symmaint.checking.results import Cell, ClaimResult, Finding, Verification
+from symmaint.formulas.to_text import to_text
+from symmaint.render.wording import derived_formula, read_as
+
+
+def verification_json(results: Verification) -> dict[str, Any]:
+    papers = [{"id": p.id, "title": p.title, "claims": list(map(_claim, p.claims))} for p in results.papers]
+    return {"papers": papers, "as_recorded": results.as_recorded}
+
+
+def _cell(cell: Cell) -> dict[str, Any]:
+    return {
+        "row": cell.row,
+        "inputs": dict(cell.inputs),
+        "column": cell.column,
+        "printed": cell.printed,
+        "computed": cell.computed,
+        "verdict": cell.verdict,
+        "note": cell.note,
+    }
+
+
+def _finding(finding: Finding) -> dict[str, Any]:
+    return {
+        "verdict": finding.verdict,
+        "evidence": finding.evidence,
+        "points": finding.points,
+        "digits": finding.digits,
+        "reason": finding.reason,
+        "counterexample": asdict(finding.counterexample) if finding.counterexample else None,
+    }
+
+
+def _claim(claim: ClaimResult) -> dict[str, Any]:
+    derived = derived_formula(claim)
+    return {
+        "label": claim.label,
+        "kind": claim.kind,
+        **_finding(claim),
+        "derived": None if derived is None else to_text(derived),
+        "read_as": read_as(claim),
+        "expected": claim.expected,
+        "surprise": claim.surprise,
+        "note": claim.note,
+        "cells": list(map(_cell, claim.cells)),
+        "readings": [
+            {"change": r.change, **_finding(r), "cells_explained": r.cells_explained, "cells": len(r.cells)}
+            for r in claim.readings
+        ],
+        "diagnoses": [],
+    }
