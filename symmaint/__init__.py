@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from symmaint.models.derivation import Derivation
     from symmaint.models.model import Model, Parameter
     from symmaint.models.solution import Solution
+    from symmaint.models.sweep import Sweep
     from symmaint.symbolic.functions import Et, F, H, I, M, R, f, h, mu
 
 __version__ = "0.1.0"
@@ -34,6 +35,7 @@ __all__ = [
     "Parameter",
     "Derivation",
     "Solution",
+    "Sweep",
     "models",
     "verify",
     "Verification",
@@ -64,6 +66,7 @@ _HOMES = {
     "models.model": "Model Parameter",
     "models.derivation": "Derivation",
     "models.solution": "Solution",
+    "models.sweep": "Sweep",
     "checking.verify": "verify",
     "checking.results": "Verification",
     "lifetimes.families": "Weibull Lognormal Gamma Exponential Gompertz LogLogistic Uniform Hazard Survival",

@@ -16,8 +16,11 @@ from symmaint.symbolic.goal import Decision, Goal, Optimum, functions_needed
 from symmaint.symbolic.substitution import depends, free_symbols
 
 if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
     from symmaint.models.derivation import Derivation
     from symmaint.models.solution import Solution
+    from symmaint.models.sweep import Sweep
 
 
 class Parameter(NamedTuple):
@@ -123,6 +126,23 @@ class Model:
         from symmaint.models.solving import solve
 
         return solve(self, lifetime, values or {}, digits)
+
+    def sweep(
+        self,
+        lifetime: Lifetime | str | None = None,
+        values: Mapping[str, Value] | None = None,
+        digits: int | None = None,
+        executor: "Executor | None" = None,
+        progress: bool = True,
+    ) -> "Sweep":
+        """The global optimum for each row of the arrays among the values and the lifetime's arguments, which broadcast.
+
+        Results are doubles with at least 12 right digits. With `digits` the precise solver does every row, on all
+        cores or on `executor`. A sweep that takes long shows its progress on stderr.
+        """
+        from symmaint.models.sweeping import sweep
+
+        return sweep(self, lifetime, {} if values is None else values, digits, executor, progress)
 
     def implied(
         self, parameter: str, lifetime: Lifetime | str | None, values: Mapping[str, Value], digits: int = 20

@@ -8,7 +8,7 @@ import sympy as sp
 from symmaint.lifetimes.binding import Binding
 from symmaint.lifetimes.distribution import AGE
 from symmaint.numeric.arrays.machine import Function, run
-from symmaint.numeric.arrays.rows import Array, Bounded, Columns, common_shape
+from symmaint.numeric.arrays.rows import FAR, Array, Bounded, Columns, common_shape
 from symmaint.numeric.landmarks import _centres, _zeros, switches
 from symmaint.numeric.program import Program, compiled
 from symmaint.symbolic.functions import H, h
@@ -32,15 +32,20 @@ def ages_at(binding: Binding, columns: Columns, levels: tuple[float, ...]) -> Ar
     shape = common_shape(columns[name] for name in program.symbols)
     level = np.reshape(levels, (-1,) + (1,) * len(shape))
     low, high = (np.full((len(levels), *shape), end) for end in (-_FARTHEST, _FARTHEST))
-    u, stride = np.zeros(low.shape), 2.0
-    for _ in range(48):
-        ratio = cumulative(np.exp(u))[0] / level
-        found = (ratio > 1 / 1.5) & (ratio < 1.5)
+    u, stride, earlier = np.zeros(low.shape), 2.0, None
+    for turn in range(60):
+        excess = np.log(cumulative(np.exp(u) if turn else np.float64(1))[0] / level)
+        found = np.abs(excess) < 0.4
         if found.all():
             break
-        low, high = np.where(ratio < 1, u, low), np.where(ratio < 1, high, u)
-        u, stride = np.where(found, u, np.clip((low + high) / 2, u - stride, u + stride)), 2 * stride
-    return np.where(np.abs(u) < _FARTHEST - 1, np.exp(u), np.nan)
+        low, high = np.maximum(low, u - FAR * ~(excess < 0)), np.minimum(high, u + FAR * (excess < 0))
+        # H is often near a power of the age, which the secant in the logarithms finds at once.
+        guess = u - excess * (u - earlier[0]) / (excess - earlier[1]) if earlier else u - np.sign(excess)
+        inside = (guess > low) & (guess < high) & (turn % 4 != 3)
+        if not inside.all():
+            guess, stride = np.where(inside, guess, np.clip((low + high) / 2, u - stride, u + stride)), 2 * stride
+        earlier, u = (u, excess), u + (guess - u) * ~found
+    return np.exp(u) if found.all() else np.where(np.abs(u) < _FARTHEST - 1, np.exp(u), np.nan)
 
 
 def marks(binding: Binding, columns: Columns) -> list[Array]:

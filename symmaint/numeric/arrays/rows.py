@@ -1,14 +1,17 @@
 """Arrays that carry their errors, and the selection of rows from them. What all rows share stays a scalar."""
 
 from collections.abc import Iterable, Mapping
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 import sympy as sp
+from flint import fmpq
 
 Array = Any  # an ndarray of doubles, or a NumPy scalar that stands for a constant one
 ROUNDING = 2.0**-53
 TINY = 1e-290  # below this, underflow may have taken digits
+FAR = 1e4  # beyond the logarithm of any double
 EXACT = np.float64(0)
 
 
@@ -24,7 +27,8 @@ class Bounded(NamedTuple):
     @property
     def sign(self) -> Array:
         """-1, 0 or 1, and nan where the error leaves it open."""
-        return np.where((np.abs(self.value) > self.error) | (self.error == 0), np.sign(self.value), np.nan)
+        is_clear = (np.abs(self.value) > self.error) | (self.error == 0)
+        return np.sign(self.value) if is_clear.all() else np.where(is_clear, np.sign(self.value), np.nan)[()]
 
 
 Columns = Mapping[sp.Symbol, Bounded]
@@ -66,3 +70,9 @@ def filled(array: Array, count: int) -> Array:
 
 def reshaped(value: Array, error: Array, shape: tuple[int, ...]) -> Bounded:
     return Bounded(value.reshape(shape)[()], error.reshape(shape)[()])
+
+
+def exact_row(columns: Columns, row: int) -> dict[sp.Symbol, fmpq]:
+    """One row as the precise machine takes it: each double is the decimal that it prints as."""
+    values = {name: float(pick(column.value, row)) for name, column in columns.items()}
+    return {name: fmpq(*Fraction(repr(value)).as_integer_ratio()) for name, value in values.items()}
