@@ -49,13 +49,20 @@ def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentPars
         "models": "list the catalogue, or show one model's parameters",
         "new": "start a paper file of your own",
     }
-    commands = {name: group.add_parser(name, help=text, description=text, allow_abbrev=False) for name, text in summaries.items()}
+    commands = {
+        name: group.add_parser(name, help=text, description=text, allow_abbrev=False)
+        for name, text in summaries.items()
+    }
     verify, derive, solve, sweep, report, models, new = commands.values()
     for command in (verify, report):
         command.add_argument("papers", metavar="PAPER", nargs="*", help=_PAPERS)
         command.add_argument("--diagnose", action="store_true", help="search for the slip behind each failing claim")
         command.add_argument(
-            "--seconds", type=float, default=limits.CLAIM_SECONDS, metavar="S", help="time for each claim (default: %(default)g)"
+            "--seconds",
+            type=float,
+            default=limits.CLAIM_SECONDS,
+            metavar="S",
+            help="time for each claim (default: %(default)g)",
         )
     verify.add_argument("--json", action="store_true", help="print every result as JSON")
     verify.add_argument("--formulas", action="store_true", help="show how every formula was read")
@@ -71,10 +78,14 @@ def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentPars
     sweep.add_argument("values", metavar="NAME=V1,V2,...", nargs="*", help="values; several lists form a grid")
     sweep.add_argument("--from", dest="source", type=Path, metavar="FILE", help="a table with one row for each unit")
     sweep.add_argument("--digits", type=int, metavar="N", help="reference values with this many digits")
-    sweep.add_argument("-o", "--output", type=Path, metavar="FILE", help="FILE.csv, FILE.json or FILE.tex (default: CSV on stdout)")
+    sweep.add_argument(
+        "-o", "--output", type=Path, metavar="FILE", help="FILE.csv, FILE.json or FILE.tex (default: CSV on stdout)"
+    )
     sweep.add_argument("--sheet", metavar="NAME", help="the sheet of an xlsx file")
     sweep.add_argument("--encoding", metavar="NAME", help="the table's code page, where that is ambiguous")
-    sweep.add_argument("--decimal", choices=".,", metavar="MARK", help="the table's decimal mark, where that is ambiguous")
+    sweep.add_argument(
+        "--decimal", choices=".,", metavar="MARK", help="the table's decimal mark, where that is ambiguous"
+    )
     models.add_argument("model", metavar="MODEL", nargs="?", help=_MODEL)
     new.add_argument("folder", metavar="FOLDER", type=Path, help="where to write paper.toml and its table")
     return top, commands
@@ -90,7 +101,11 @@ def _run(arguments: Sequence[str]) -> int:
     options, unknown = commands[name].parse_known_intermixed_args(rest)
     if unknown:
         flags = [flag for flag in commands[name]._option_string_actions if flag.startswith("--")]
-        hint = suggestion(unknown[0].partition("=")[0], flags) if unknown[0].startswith("-") else f"See `symmaint {name} --help`."
+        hint = (
+            suggestion(unknown[0].partition("=")[0], flags)
+            if unknown[0].startswith("-")
+            else f"See `symmaint {name} --help`."
+        )
         raise InputError(f"{name} does not take '{unknown[0][:60]}'. {hint}")
     from symmaint.commands import dispatch
 
@@ -118,5 +133,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     except OSError as error:
-        print(terminal_text(f"symmaint: {error.strerror}: {error.filename or 'the output'}. Check the disk and the path."), file=sys.stderr)
+        print(
+            terminal_text(
+                f"symmaint: {error.strerror}: {error.filename or 'the output'}. Check the disk and the path."
+            ),
+            file=sys.stderr,
+        )
         return BAD_INPUT

@@ -67,7 +67,9 @@ class SolvedRow:
         sheet = self.sheet
         if isinstance(formula, Optimum) and free_symbols(formula).isdisjoint(sheet.decided):
             with working(bits_for(DIGITS) + 100):
-                arguments = {name: value_of(value, sheet.binding, self.values) for name, value in formula.arguments.items()}
+                arguments = {
+                    name: value_of(value, sheet.binding, self.values) for name, value in formula.arguments.items()
+                }
             return formula.goal, find_optimum(formula.goal, sheet.binding, {**self.values, **arguments})
         if sheet.goal is None or free_symbols(formula).isdisjoint(sheet.decided):
             return None
@@ -79,7 +81,11 @@ class SolvedRow:
             return partial(point.decision, formula.decision) if formula.decision else point.objective
         if formula in self.sheet.decided:
             return partial(point.decision, formula.name)
-        return point.objective if formula == goal.objective else partial(point.value, formula, self.values, self.sheet.binding)
+        return (
+            point.objective
+            if formula == goal.objective
+            else partial(point.value, formula, self.values, self.sheet.binding)
+        )
 
     def optimal(self, formula: sp.Expr) -> list[Compute]:
         """The formula at the optimum, and then at each optimum tied with it."""

@@ -57,7 +57,9 @@ def compare(left: Callable[[], Number], right: Callable[[], Number], digits: int
             first, second = left(), right()
             gap = first - second
             if is_infinite(first) or is_infinite(second):
-                order = None if arb(first).is_nan() or arb(second).is_nan() else int(first > second) - int(first < second)
+                order = (
+                    None if arb(first).is_nan() or arb(second).is_nan() else int(first > second) - int(first < second)
+                )
                 same = is_infinite(first) and is_infinite(second)
                 return Comparison(order if order or same else None, digits, first, second, same)
             if gap == 0 or (sign(gap) and accuracy(gap) > 12):
@@ -98,7 +100,9 @@ def truth_of(statement: sp.Basic, evaluate: Evaluate, digits: int) -> Truth:
             if found[-1].value is decisive:
                 return found[-1]
         value = None if any(part.value is None for part in found) else not decisive
-        return Truth(value, min(part.digits for part in found), "; ".join(dict.fromkeys(part.finding for part in found)))
+        return Truth(
+            value, min(part.digits for part in found), "; ".join(dict.fromkeys(part.finding for part in found))
+        )
     seen = compare(lambda: evaluate(statement.lhs), lambda: evaluate(statement.rhs), digits)
     if seen.sign is None:
         return Truth(None)

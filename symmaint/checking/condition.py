@@ -47,13 +47,17 @@ def check_condition(claim: Claim) -> Finding:
     statement = setting.statement
     if setting.decision.integer:
         if isinstance(statement, sp.Eq):
-            return Finding("undecided", reason=f"{setting.decision.name} is an integer, so its condition is an inequality.")
+            return Finding(
+                "undecided", reason=f"{setting.decision.name} is an integer, so its condition is an inequality."
+            )
         return _integer_trial(setting).decide()
     if not isinstance(statement, sp.Eq):
         return Finding("undecided", reason=f"{setting.decision.name} is continuous, so its condition is one equation.")
     goal, x = setting.single, setting.decision.variable
     sampler = Sampler(setting, [statement, goal.objective, sp.Tuple(*goal.parameters)], [x])
-    trial = Trial(sampler, _Solutions(setting).probe, lambda: _prove(setting), lambda: _derived(setting), points=_POINTS)
+    trial = Trial(
+        sampler, _Solutions(setting).probe, lambda: _prove(setting), lambda: _derived(setting), points=_POINTS
+    )
     return trial.decide()
 
 
@@ -67,7 +71,7 @@ def _prove(setting: Setting) -> bool:
     law = setting.binding.lifetime
     if law and (law.has_cases or x in law.symbols):
         return False
-    for (printed, slope, scale) in setting.forms(setting.statement, condition.sides.slope, condition.sides.scale):
+    for printed, slope, scale in setting.forms(setting.statement, condition.sides.slope, condition.sides.scale):
         harmless = sp.S.One if depends(scale, x) else scale
         gaps = dict.fromkeys([printed.lhs - printed.rhs, without_logarithms(printed.lhs, printed.rhs, facts)])
         if any(same_zeros(gap, slope, x, facts, harmless) for gap in gaps):
@@ -85,7 +89,9 @@ class _Solutions:
         self.restrictions = [r for r in setting.assumptions.relations if depends(r, self.x)]
         # A double root changes no sign, but its factor does.
         found = attempt(lambda: factors(self.gap))
-        self.repeated = [factor for factor, power in (found[1] if found else ()) if power > 1 and depends(factor, self.x)]
+        self.repeated = [
+            factor for factor, power in (found[1] if found else ()) if power > 1 and depends(factor, self.x)
+        ]
 
     def probe(self, sample: Sample) -> Truth:
         instance = instance_of(self.setting.single, sample.binding, sample.values)
@@ -141,7 +147,9 @@ class _Solutions:
         try:
             value = other(ball)
         except Undefined:
-            return f"the derivative is zero at {place}, where the printed condition is undefined" if is_printed else None
+            return (
+                f"the derivative is zero at {place}, where the printed condition is undefined" if is_printed else None
+            )
         if not is_finite(value):
             return None
         if not sign(value):
@@ -164,23 +172,41 @@ def _integer_trial(setting: Setting) -> Trial:
     digits = digits_for(statement)
 
     def probe(sample: Sample) -> Truth:
-        inside = [is_met(bound, sample.binding, sample.at(n, sample.values[n] + k).values) for bound in decision.bounds() for k in (-1, 1)]
+        inside = [
+            is_met(bound, sample.binding, sample.at(n, sample.values[n] + k).values)
+            for bound in decision.bounds()
+            for k in (-1, 1)
+        ]
         for part, possible in zip(parts, open_meanings, strict=True):
             # Ties are left out: papers differ on whether they count.
-            sides = truth_of(sp.Eq(part.lhs, part.rhs, evaluate=False), sample.value, digits) if part.is_Relational else None
+            sides = (
+                truth_of(sp.Eq(part.lhs, part.rhs, evaluate=False), sample.value, digits)
+                if part.is_Relational
+                else None
+            )
             printed = truth_of(part, sample.value, digits)
             if printed.value is None or (sides and sides.value is not False):
                 return Truth(None)
             before = sorted(possible)
-            for name in before if all(inside) else [name for name in before if name == "next" and inside[0::2][0] is False]:
+            for name in (
+                before if all(inside) else [name for name in before if name == "next" and inside[0::2][0] is False]
+            ):
                 actual = truth_of(sp.Gt(meanings[name], 0, evaluate=False), sample.value, digits)
                 if actual.value is not None and actual.value != printed.value:
                     possible.discard(name)
             if not possible:
                 at = sample.values[n]
-                values = [short_text(sample.at(n, at + k).value(goal.objective), 18) for k in (-1, 0, 1) if k >= 0 or all(inside)]
-                seen = f"the objective at {n} = {', '.join(str(at + k) for k in (-1, 0, 1)[-len(values):])} is {', '.join(values)}"
-                return Truth(False, digits, f"the printed condition is {str(printed.value).lower()} ({printed.finding}), but {seen}")
+                values = [
+                    short_text(sample.at(n, at + k).value(goal.objective), 18)
+                    for k in (-1, 0, 1)
+                    if k >= 0 or all(inside)
+                ]
+                seen = f"the objective at {n} = {', '.join(str(at + k) for k in (-1, 0, 1)[-len(values) :])} is {', '.join(values)}"
+                return Truth(
+                    False,
+                    digits,
+                    f"the printed condition is {str(printed.value).lower()} ({printed.finding}), but {seen}",
+                )
         return Truth(True, digits)
 
     def proved(part: sp.Basic) -> bool:

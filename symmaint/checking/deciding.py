@@ -52,7 +52,10 @@ class Trial:
         if all(truth.value is not False for _, truth in seen) and attempt(self.prove):
             return Finding("holds", "proved")
         wanted = self.points * (1 + bool(self.thresholds))
-        while all(truth.value is not False for _, truth in seen) and sum(truth.value is True for _, truth in seen) < wanted:
+        while (
+            all(truth.value is not False for _, truth in seen)
+            and sum(truth.value is True for _, truth in seen) < wanted
+        ):
             if (more := next(results, None)) is None:
                 break
             seen.append(more)

@@ -58,7 +58,9 @@ def _shortest(target: float, low: Bound | None, high: Bound | None) -> fmpq:
     return value
 
 
-def draw(name: sp.Symbol, assumptions: Assumptions, values: Values, random: Random, bold: bool, hints: list[float]) -> fmpq:
+def draw(
+    name: sp.Symbol, assumptions: Assumptions, values: Values, random: Random, bold: bool, hints: list[float]
+) -> fmpq:
     """A `bold` draw ranges wider, and may take a closed end or a value near one of the formula's own numbers."""
     low, high = _bounds(name, assumptions, values)
     start, end = (None if bound is None else max(-1e150, min(1e150, float(bound.value))) for bound in (low, high))

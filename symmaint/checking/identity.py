@@ -13,8 +13,9 @@ from symmaint.symbolic.calculus import carry_out
 from symmaint.symbolic.derivatives import merge_powers
 from symmaint.symbolic.equivalence import attempt, follows, is_zero
 from symmaint.symbolic.facts import Facts, facts_of
+from symmaint.symbolic.functions import symbol
 from symmaint.symbolic.goal import Optimum
-from symmaint.symbolic.substitution import size
+from symmaint.symbolic.substitution import BINDERS, bind_over, parts, rewrite, size
 from symmaint.symbolic.terms import compact
 
 _ROW_DIGITS = 20
@@ -27,7 +28,9 @@ def check_identity(claim: Claim) -> Finding:
     trial = Trial(
         Sampler(setting, [statement]),
         probe=lambda sample: truth_of(statement, sample.value, digits),
-        prove=lambda: any(follows(_with_equal_optima_merged(form), setting.facts) for (form,) in setting.forms(statement)),
+        prove=lambda: any(
+            follows(_with_equal_optima_merged(form), setting.facts) for (form,) in setting.forms(statement)
+        ),
         derived=lambda: _worked_out(setting),
         thresholds=tuple(r.lhs - r.rhs for r in _assumed_inequalities(setting)) if claim.kind == "inequality" else (),
     )
@@ -44,8 +47,16 @@ def _with_equal_optima_merged(statement: sp.Basic) -> sp.Basic:
     merged = {}
     for node in sorted(statement.atoms(Optimum), key=sp.default_sort_key):
         for other in kept:
-            alike = (node.decision, node.arguments, node.goal.decisions) == (other.decision, other.arguments, other.goal.decisions)
-            if alike and node.goal.maximize == other.goal.maximize and is_zero(node.goal.loss - other.goal.loss, facts_of(node.goal.domain())):
+            alike = (node.decision, node.arguments, node.goal.decisions) == (
+                other.decision,
+                other.arguments,
+                other.goal.decisions,
+            )
+            if (
+                alike
+                and node.goal.maximize == other.goal.maximize
+                and is_zero(node.goal.loss - other.goal.loss, facts_of(node.goal.domain()))
+            ):
                 merged[node] = other
                 break
         else:
@@ -56,7 +67,13 @@ def _with_equal_optima_merged(statement: sp.Basic) -> sp.Basic:
 
 
 def shortest_form(expr: sp.Expr, facts: Facts) -> sp.Expr:
-    done = attempt(lambda: carry_out(expr, facts)) or expr
+    def inside(node: sp.Basic) -> sp.Basic:
+        if not isinstance(node, BINDERS):
+            return node
+        body, *ranges = parts(node)
+        return bind_over(node.func, shortest_form(body, facts.within(node)), *ranges)
+
+    done = rewrite(attempt(lambda: carry_out(expr, facts)) or expr, inside)
     forms = [
         done,
         attempt(lambda: merge_powers(compact(done))),
@@ -75,5 +92,6 @@ def _worked_out(setting: Setting) -> sp.Basic | None:
         calculus = ("diff", "integral", "sum", "product", "objective")
         return sum(node.text.endswith(calculus) for node in walk(tree.children[index]))
 
-    side = statement.args[int(effort(1) > effort(0))]
-    return min((shortest_form(form, setting.facts) for (form,) in setting.forms(side)[::-1][:1]), key=size)
+    index = int(effort(1) > effort(0))
+    found = shortest_form(setting.forms(statement.args[index])[-1][0], setting.facts)
+    return sp.Eq(symbol(("left", "right")[index]), found, evaluate=False) if size(found) < 200 else None

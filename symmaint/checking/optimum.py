@@ -35,7 +35,9 @@ def check_optimum(claim: Claim) -> Finding:
     restrictions = [r for r in setting.assumptions.relations if depends(r, decision.variable)]
 
     def matches(sample: Sample, candidate: Candidate) -> int | None:
-        return compare(lambda: sample.value(formula), partial(Point(goal, candidate).decision, decision.name), digits).sign
+        return compare(
+            lambda: sample.value(formula), partial(Point(goal, candidate).decision, decision.name), digits
+        ).sign
 
     def probe(sample: Sample) -> Truth:
         outcome = find_optimum(goal, sample.binding, sample.values)
@@ -50,15 +52,24 @@ def check_optimum(claim: Claim) -> Finding:
         if not seen.sign or any(matches(sample, tie) == 0 for tie in outcome.ties):
             return Truth(None if seen.sign is None else True, seen.digits)
         printed, optimum = seen.texts()
-        return Truth(False, digits, f"the formula gives {printed}{remark(sample, outcome)}, and the global optimum is {decision.name} = {optimum}")
+        return Truth(
+            False,
+            digits,
+            f"the formula gives {printed}{remark(sample, outcome)}, and the global optimum is {decision.name} = {optimum}",
+        )
 
     def remark(sample: Sample, outcome: Outcome) -> str:
         if any(matches(sample, rival) == 0 for rival in outcome.rivals):
             return ", which is only a local optimum"
-        outside = (is_met(substitute(bound, {decision.variable: formula}), sample.binding, sample.values) for bound in decision.bounds())
+        outside = (
+            is_met(substitute(bound, {decision.variable: formula}), sample.binding, sample.values)
+            for bound in decision.bounds()
+        )
         return ", which is outside the domain" if False in outside else ""
 
-    sampler = Sampler(setting, [formula, sp.Tuple(*goal.parameters), goal.objective], [d.variable for d in goal.decisions])
+    sampler = Sampler(
+        setting, [formula, sp.Tuple(*goal.parameters), goal.objective], [d.variable for d in goal.decisions]
+    )
     return Trial(sampler, probe, lambda: not joint and _prove(setting), lambda: _derived(setting)).decide()
 
 

@@ -38,13 +38,15 @@ def _normalised(record: object, last_row: int) -> str:
 
 def surprise(spec: ClaimSpec, finding: Finding, readings: Sequence[ReadingResult]) -> str:
     if finding.verdict != spec.expect:
-        return f"The file expects \"{spec.expect}\"."
+        return f'The file expects "{spec.expect}".'
     found, last_row = differing_rows(finding), max((cell.row for cell in finding.cells), default=0)
     if spec.differing is not None and {c: _normalised(rows, last_row) for c, rows in spec.differing.items()} != found:
-        listed = ", ".join(f'{column if column.isidentifier() else repr(column)} = "{rows}"' for column, rows in found.items())
+        listed = ", ".join(
+            f'{column if column.isidentifier() else repr(column)} = "{rows}"' for column, rows in found.items()
+        )
         return f"Other cells differ than the file records. They are: differing = {{ {listed} }}"
     for reading, result in zip(spec.reading, readings, strict=False):
         explained = result.cells_explained if result.cells else int(result.verdict == "holds")
         if reading.explains is not None and reading.explains != explained:
-            return f"The reading \"{reading.change}\" explains {explained}, and the file records {reading.explains}."
+            return f'The reading "{reading.change}" explains {explained}, and the file records {reading.explains}.'
     return ""

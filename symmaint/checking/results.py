@@ -39,7 +39,9 @@ class Counterexample:
     finding: str
 
     def __str__(self) -> str:
-        place = ", ".join([*filter(None, [self.lifetime]), *(f"{name} = {value}" for name, value in self.values.items())])
+        place = ", ".join(
+            [*filter(None, [self.lifetime]), *(f"{name} = {value}" for name, value in self.values.items())]
+        )
         return f"With {place}: {self.finding}." if place else f"{self.finding[0].upper()}{self.finding[1:]}."
 
 
@@ -116,7 +118,9 @@ class PaperResult:
 
     def __repr__(self) -> str:
         verdicts = Counter(claim.verdict for claim in self.claims)
-        return f"<Paper {self.id}: {verdicts['holds']} hold, {verdicts['fails']} fail, {verdicts['undecided']} undecided>"
+        return (
+            f"<Paper {self.id}: {verdicts['holds']} hold, {verdicts['fails']} fail, {verdicts['undecided']} undecided>"
+        )
 
 
 @dataclass(frozen=True, repr=False)

@@ -58,7 +58,9 @@ class Sampler:
             pending = [relation for relation in pending if relation not in linked]
             self.needed |= set().union(*map(functions_needed, linked))
             held |= set().union(*map(free_symbols, linked)) - {t} | (binding.symbols if self.needed else set())
-        self.relations.sort(key=lambda relation: (relation.has(Optimum), bool(functions_needed(relation)), size(relation)))
+        self.relations.sort(
+            key=lambda relation: (relation.has(Optimum), bool(functions_needed(relation)), size(relation))
+        )
         self.assumptions = Assumptions(tuple(self.relations), assumed.integers, assumed.signed)
         self.names = sorted(held - set(decided), key=str)
         self.trends = dict(sorted(assumed.trends))
@@ -84,9 +86,17 @@ class Sampler:
     def _has_trend(self, sample: Sample) -> bool:
         """A lifetime or function that the claim itself names may have the assumed trend only for some values."""
         named = {*dict(self.setting.binding.functions), *(["h"] if self.setting.binding.lifetime else [])}
-        stated = [(name, trend) for name, trend in self.setting.claim.assumptions.trends if name in named & self.needed | named & {"h"}]
+        stated = [
+            (name, trend)
+            for name, trend in self.setting.claim.assumptions.trends
+            if name in named & self.needed | named & {"h"}
+        ]
         slopes = [sp.Rel(generic(name + "'")(AGE), 0, TRENDS[trend]) for name, trend in stated if self.needed]
-        return all(is_met(slope, sample.binding, {**sample.values, AGE: age}) is not False for slope in slopes for age in _ALL_AGES)
+        return all(
+            is_met(slope, sample.binding, {**sample.values, AGE: age}) is not False
+            for slope in slopes
+            for age in _ALL_AGES
+        )
 
     def _drawn(self, turn: int, attempt: int, random: Random, fixed: Values) -> Sample:
         binding, values, lifetime = self.setting.binding, dict(fixed), None
@@ -95,7 +105,10 @@ class Sampler:
             lifetime = pool.lifetime(kind, random, self.trends.get("h"), "M" in self.needed)
             binding = replace(binding, lifetime=lifetime._distribution())
             values |= {slot: rational(number) for slot, number in lifetime._numbers().items()}
-        drawn = [(n, pool.function(kind // 2 + i + attempt // 4, self.trends.get(n))) for i, n in enumerate(self._open_functions())]
+        drawn = [
+            (n, pool.function(kind // 2 + i + attempt // 4, self.trends.get(n)))
+            for i, n in enumerate(self._open_functions())
+        ]
         order = [name for name in self.names if name not in values]
         random.shuffle(order)
         for name in order:
@@ -106,7 +119,9 @@ class Sampler:
     def samples(self, count: int) -> Iterator[Sample]:
         """Up to `count` samples, or one for each row where the claim has rows."""
         random, rows, misses = Random(0), self.setting.claim.rows, 0
-        fixed = [{name: rational(value) for name, (_, value) in row.inputs.items()} for row in rows.rows] if rows else None
+        fixed = (
+            [{name: rational(value) for name, (_, value) in row.inputs.items()} for row in rows.rows] if rows else None
+        )
         for turn in range(len(fixed) if fixed else 1 if self.is_single else count):
             values = fixed[turn] if fixed else {}
             tries = 1 if self.is_single or (values.keys() >= set(self.names) and not self._draws_lifetime()) else _TRIES
@@ -118,7 +133,11 @@ class Sampler:
 
     def beside_threshold(self, sample: Sample, gap: sp.Expr, turn: int) -> Iterator[Sample]:
         """Samples just either side of gap = 0, where a slightly wrong threshold shows."""
-        names = [n for n in self.names if n in free_symbols(gap) and n not in self.assumptions.integers and sample.values[n] != 0]
+        names = [
+            n
+            for n in self.names
+            if n in free_symbols(gap) and n not in self.assumptions.integers and sample.values[n] != 0
+        ]
         if not names or self.setting.claim.rows:
             return
         name = names[turn % len(names)]
@@ -148,7 +167,11 @@ class Sampler:
         setting = self.setting
         lifetime = sample.lifetime or (setting.claim.lifetime if self.needed & set(LIFETIME_FUNCTIONS) else None)
         values = {name.name: to_text(value) for name, value in setting.given.items() if self._is_relevant(name)}
-        values |= {f"{name}(t)": to_text(substitute(e, {AGE: t})) for name, e in sample.binding.functions if name in self.needed}
+        values |= {
+            f"{name}(t)": to_text(substitute(e, {AGE: t}))
+            for name, e in sample.binding.functions
+            if name in self.needed
+        }
         for name, value in sorted(sample.values.items(), key=lambda item: item[0].name):
             if "." not in name.name:
                 values[name.name] = exact_text(value) if type(value) is fmpq else decimal_text(arb(value), 20)

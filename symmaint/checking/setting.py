@@ -9,6 +9,7 @@ import sympy as sp
 from symmaint.errors import InputError
 from symmaint.lifetimes.binding import Binding
 from symmaint.reading.claims import Claim
+from symmaint.symbolic.calculus import carry_out
 from symmaint.symbolic.changes import Change
 from symmaint.symbolic.closed_form import invert
 from symmaint.symbolic.equivalence import attempt
@@ -64,8 +65,12 @@ class Setting:
     def assumptions(self) -> Assumptions:
         """All that is assumed, but for the decisions' domains."""
         stated = self.claim.assumptions
-        positive = [self.given[name] > 0 for name in self.given if name not in stated.signed and free_symbols(self.given[name])]
-        relations = [r for r in stated.relations if not isinstance(r, sp.Eq) or sp.expand(self.written_in(r.lhs - r.rhs)) != 0]
+        positive = [
+            self.given[name] > 0 for name in self.given if name not in stated.signed and free_symbols(self.given[name])
+        ]
+        relations = [
+            r for r in stated.relations if not isinstance(r, sp.Eq) or sp.expand(self.written_in(r.lhs - r.rhs)) != 0
+        ]
         found = replace(stated, relations=(*relations, *positive)).substituted(self.given) | self.binding.ranges
         return found | Assumptions(trends=self._hazard_trend(found))
 
@@ -86,7 +91,9 @@ class Setting:
             raise InputError("`given` fixes the decision that this claim is about. Leave it out.")
         goal = replace(fixed, ranges=Assumptions()).substituted(self.given)
         known = self.assumptions.about(frozenset(goal.parameters))
-        plain = tuple(relation for relation in known.relations if relation.is_Relational and not functions_needed(relation))
+        plain = tuple(
+            relation for relation in known.relations if relation.is_Relational and not functions_needed(relation)
+        )
         return replace(goal, ranges=replace(known, relations=plain, trends=frozenset()))
 
     @cached_property
@@ -125,10 +132,14 @@ class Setting:
         return generic + ([specific] if specific else [])
 
     def applied(self, expr: sp.Expr) -> sp.Expr:
-        return self.facts.choose_cases(self.binding.applied(expr, self.in_domain))
+        return self.facts.choose_cases(self.binding.applied(carry_out(expr, self.facts), self.in_domain))
 
 
 def _sidewise(change: Callable[[sp.Expr], sp.Expr], expr: sp.Basic) -> sp.Basic:
     if expr.is_Relational:
         return expr.func(*map(change, expr.args), evaluate=False)
-    return expr.func(*(_sidewise(change, part) for part in expr.args)) if isinstance(expr, sp.And | sp.Or) else change(expr)
+    return (
+        expr.func(*(_sidewise(change, part) for part in expr.args))
+        if isinstance(expr, sp.And | sp.Or)
+        else change(expr)
+    )

@@ -38,7 +38,10 @@ def equivalent(statement: sp.Basic, setting: Setting) -> sp.Basic | None:
     decision, growth = setting.decision, slope_growth(setting)
     x, sides = decision.variable, derive_condition(setting.single, decision).sides
     at_low, at_high = (sp.Eq(x, end, evaluate=False) for end in (decision.low, decision.high))
-    if isinstance(statement, sp.Or) and {part.canonical for part in statement.args} == {at_low.canonical, at_high.canonical}:
+    if isinstance(statement, sp.Or) and {part.canonical for part in statement.args} == {
+        at_low.canonical,
+        at_high.canonical,
+    }:
         return sp.true if growth in Sign.NONPOSITIVE and not decision.integer else None
     if not statement.is_Relational or growth not in Sign.NONNEGATIVE:
         return None

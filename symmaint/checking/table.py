@@ -24,30 +24,46 @@ def check_table(claim: Claim, advance: Callable[[float], None] = lambda share: N
         try:
             cells += row_cells(SolvedRow(sheet, row), number)
         except InputError as error:
-            raise claim.place.at(claim.kind).error(f"In row {number}: {error}" if claim.kind == "table" else str(error)) from None
+            raise claim.place.at(claim.kind).error(
+                f"In row {number}: {error}" if claim.kind == "table" else str(error)
+            ) from None
         advance(1 / len(claim.rows.rows))
     verdicts = {cell.verdict for cell in cells}
     if "undecided" in verdicts and "differs" not in verdicts:
         open_cells = [cell for cell in cells if cell.verdict == "undecided"]
         reason = f"{len(open_cells)} of the {len(cells)} numbers could not be recomputed. {open_cells[0].note}"
         return Finding("undecided", reason=reason.strip(), cells=tuple(cells))
-    return Finding("fails" if "differs" in verdicts else "holds", "tested", points=len(cells), digits=DIGITS, cells=tuple(cells))
+    return Finding(
+        "fails" if "differs" in verdicts else "holds", "tested", points=len(cells), digits=DIGITS, cells=tuple(cells)
+    )
 
 
 def row_cells(solved: SolvedRow, number: int) -> list[Cell]:
     columns, entries = solved.sheet.claim.columns, solved.row.cells
     options = {column: _judgements(solved, columns[column], entry) for column, entry in entries.items()}
     # Of tied optima, a row is held to the one that it prints: the same one in all the columns of one model.
-    shared = [column for column in entries if len(options[column]) > 1 and solved.sheet.decided.keys() & columns[column].free_symbols]
+    shared = [
+        column
+        for column in entries
+        if len(options[column]) > 1 and solved.sheet.decided.keys() & columns[column].free_symbols
+    ]
     ties = range(min((len(options[column]) for column in shared), default=1))
     tie = min(ties, key=lambda index: sum(_RANK[options[column][index][1]] for column in shared))
     inputs = {name.name: text for name, (text, _) in solved.row.inputs.items()}
     cells = []
     for column, entry in entries.items():
         is_free = column not in shared or solved.sheet.is_integer(columns[column])
-        value, verdict, note = min(options[column], key=lambda option: _RANK[option[1]]) if is_free else options[column][tie]
+        value, verdict, note = (
+            min(options[column], key=lambda option: _RANK[option[1]]) if is_free else options[column][tie]
+        )
         whole = type(value) is fmpq and value.q == 1 and solved.sheet.is_integer(columns[column])
-        text = None if value is None else str(value) if whole else decimal_text(value, max(DIGITS, min(len(entry.text) + 5, 300)))
+        text = (
+            None
+            if value is None
+            else str(value)
+            if whole
+            else decimal_text(value, max(DIGITS, min(len(entry.text) + 5, 300)))
+        )
         others = [short_text(option[0]) for option in options[column] if whole and option[0] != value]
         note = note or (f"It ties with {', '.join(others[:3])}." if others else "")
         cells.append(Cell(number, inputs, column, entry.text, None if text == "nan" else text, verdict, note))

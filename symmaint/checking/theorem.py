@@ -11,6 +11,7 @@ from symmaint.checking.results import Finding
 from symmaint.checking.sampling import Sample, Sampler
 from symmaint.checking.setting import Setting
 from symmaint.checking.shape import equivalent, slope_growth
+from symmaint.models.argument import Argument
 from symmaint.numeric.decimals import short_text, to_digits
 from symmaint.numeric.optima import Point, find_optimum, instance_of
 from symmaint.numeric.precision import Number
@@ -18,16 +19,18 @@ from symmaint.numeric.scan import Scan
 from symmaint.reading.claims import Claim
 from symmaint.symbolic.calculus import canonical, through_hazard
 from symmaint.symbolic.conditions import derive_condition
-from symmaint.symbolic.equivalence import follows, ratio_sign, vanishes_with
+from symmaint.symbolic.equivalence import follows, is_zero, ratio_sign, vanishes_with
 from symmaint.symbolic.functions import h
 from symmaint.symbolic.signs import Sign
-from symmaint.symbolic.substitution import depends, free_symbols, size
+from symmaint.symbolic.substitution import depends, free_symbols, size, substitute
 from symmaint.symbolic.terms import affine
 
 
 def _sampler(setting: Setting, *formulas: sp.Basic) -> Sampler:
     goal = setting.goal
-    return Sampler(setting, [*formulas, goal.objective, sp.Tuple(*goal.parameters)], [d.variable for d in goal.decisions])
+    return Sampler(
+        setting, [*formulas, goal.objective, sp.Tuple(*goal.parameters)], [d.variable for d in goal.decisions]
+    )
 
 
 def _at_optimum(setting: Setting, sample: Sample, digits: int) -> tuple[Point, Callable[[sp.Expr], Number], bool]:
@@ -39,14 +42,20 @@ def _at_optimum(setting: Setting, sample: Sample, digits: int) -> tuple[Point, C
     def evaluate(expr: sp.Expr) -> Number:
         if expr in decided:
             return point.decision(expr.name)
-        return sample.value(expr) if free_symbols(expr).isdisjoint(decided) else point.value(expr, sample.values, sample.binding)
+        return (
+            sample.value(expr)
+            if free_symbols(expr).isdisjoint(decided)
+            else point.value(expr, sample.values, sample.binding)
+        )
 
     assumed = [relation for relation in setting.assumptions.relations if free_symbols(relation) & decided]
     return point, evaluate, all(truth_of(relation, evaluate, digits).value for relation in assumed)
 
 
 def _where(point: Point) -> str:
-    places = (f"{d.name} = {short_text(to_digits(lambda d=d: point.decision(d.name), 8), 8)}" for d in point.goal.decisions)  # type: ignore[misc]
+    places = (
+        f"{d.name} = {short_text(to_digits(lambda d=d: point.decision(d.name), 8), 8)}" for d in point.goal.decisions
+    )  # type: ignore[misc]
     return "the optimum is " + ", ".join(places)
 
 
@@ -71,7 +80,10 @@ def check_at_optimum(claim: Claim) -> Finding:
         if any(depends(cases, x) for cases in sides.slope.atoms(sp.Piecewise)):
             return False  # the optimum may be at a kink
         forms = setting.forms(statement.lhs - statement.rhs, sides.slope)
-        return any(vanishes_with(gap, slope, x, setting.interior_facts) for gap, slope in forms)
+        if any(vanishes_with(gap, slope, x, setting.interior_facts) for gap, slope in forms):
+            return True
+        root = Argument(derive_condition(setting.single, setting.decision), "C", setting.binding, "").closed_form
+        return root is not None and is_zero(substitute(forms[-1][0], {x: root}), setting.facts)
 
     return Trial(_sampler(setting, statement), probe, prove, lambda: _with_missing_factor(setting), points=14).decide()
 
@@ -117,7 +129,11 @@ def check_theorem(claim: Claim) -> Finding:
             return False
         if criterion is None:
             return any(follows(form, setting.facts) for (form,) in setting.forms(meant)) if meant != sp.true else True
-        return any(_same_inequality(*pair, setting) for pair in setting.forms(meant, criterion)) if meant != sp.true else False
+        return (
+            any(_same_inequality(*pair, setting) for pair in setting.forms(meant, criterion))
+            if meant != sp.true
+            else False
+        )
 
     def derived() -> sp.Basic | None:
         meant = equivalent(statement, setting) if len(setting.goal.decisions) == 1 else None
@@ -125,7 +141,11 @@ def check_theorem(claim: Claim) -> Finding:
 
     decided = {decision.variable for decision in setting.goal.decisions}
     stated = [*(criterion.atoms(sp.Rel) if criterion is not None else ()), *claim.assumptions.relations]
-    gaps = [setting.written_in(r.lhs - r.rhs) for r in stated if r.is_Relational and size(r) > 5 and not free_symbols(r) & decided]
+    gaps = [
+        setting.written_in(r.lhs - r.rhs)
+        for r in stated
+        if r.is_Relational and size(r) > 5 and not free_symbols(r) & decided
+    ]
     return Trial(_sampler(setting, *formulas), probe, prove, derived, tuple(sorted(gaps, key=size)[-1:])).decide()
 
 
@@ -145,7 +165,9 @@ def _separated(inequality: sp.Basic, setting: Setting) -> sp.Basic:
     left = shortest_form(inequality.lhs / sides.scale + sides.right, setting.facts)
     constant, left = left.as_coeff_Add()
     right = shortest_form(sides.right - constant, setting.facts)
-    return inequality.func(left, right, evaluate=False) if direction > 0 else inequality.func(right, left, evaluate=False)
+    return (
+        inequality.func(left, right, evaluate=False) if direction > 0 else inequality.func(right, left, evaluate=False)
+    )
 
 
 def check_unique(claim: Claim) -> Finding:
@@ -158,12 +180,17 @@ def check_unique(claim: Claim) -> Finding:
         if setting.decision.integer:
             outcome = find_optimum(goal, sample.binding, sample.values)
             others = [short_text(rival.point()) for rival in outcome.rivals]
-            return Truth(not others, finding=f"{_where(Point(goal, outcome.best))}, and {x} = {''.join(others[:1])} is a local one")
+            return Truth(
+                not others,
+                finding=f"{_where(Point(goal, outcome.best))}, and {x} = {''.join(others[:1])} is a local one",
+            )
         turns = Scan(instance).turns()
         places = " and ".join(f"{x} = {short_text(to_digits(root.ball, 8), 8)}" for root in turns[:3])
         if len(turns) > 1:
             return Truth(False, finding=f"the derivative is zero at {places}")
-        return Truth(not turns or turns[0].direction > 0, finding=f"the only root, {places}, is the worst point and not the best")
+        return Truth(
+            not turns or turns[0].direction > 0, finding=f"the only root, {places}, is the worst point and not the best"
+        )
 
     sampler = Sampler(setting, [goal.objective, sp.Tuple(*goal.parameters)], [x])
     return Trial(sampler, probe, lambda: slope_growth(setting) is Sign.POSITIVE).decide()

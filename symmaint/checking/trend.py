@@ -47,7 +47,9 @@ def check_trend(claim: Claim) -> Finding:
             points += seen.sign is not None
             moved |= {text} if seen.sign is not None and (seen.sign or wanted[text] == "stays") else set()
     if still := [text for text in wanted if text not in moved]:
-        return Finding("undecided", reason=f"{still[0]} did not move, or had no value, in any of the {points} comparisons.")
+        return Finding(
+            "undecided", reason=f"{still[0]} did not move, or had no value, in any of the {points} comparisons."
+        )
     return Finding("holds", "tested", points=points, digits=DIGITS - 4)
 
 
@@ -88,7 +90,9 @@ def _drawn_pairs(claim: Claim, growing: sp.Symbol) -> Iterator[Pair]:
 def _solved(setting: Setting, sample: Sample) -> SolvedRow:
     claim = setting.claim
     drawn = {name: value for name, value in sample.values.items() if "." not in name.name}
-    inputs = {name: (exact_text(value), sp.Rational(Fraction(int(value.p), int(value.q)))) for name, value in drawn.items()}
+    inputs = {
+        name: (exact_text(value), sp.Rational(Fraction(int(value.p), int(value.q)))) for name, value in drawn.items()
+    }
     row = Row(inputs, {})
     case = replace(
         claim,

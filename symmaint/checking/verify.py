@@ -95,7 +95,9 @@ def _result(paper: Paper, claim: Claim, seconds: float, advance: Advance) -> Cla
     step(0)
     finding = check(claim, seconds, step)
     again = zip(claim.spec.reading, paper.readings[claim.label], strict=True) if finding.verdict != "holds" else ()
-    readings = tuple(ReadingResult(**_parts(check(read, seconds, step)), change=r.change, _claim=read) for r, read in again)
+    readings = tuple(
+        ReadingResult(**_parts(check(read, seconds, step)), change=r.change, _claim=read) for r, read in again
+    )
     advance(1 - done, doing)
     return ClaimResult(
         **_parts(finding),

@@ -18,7 +18,9 @@ def _assignments(texts: list[str]) -> dict[str, str]:
         name, equals, value = (part.strip() for part in text.partition("="))
         name = name.removesuffix("(t)")
         if not (equals and name and value) or "(" in name:
-            hint = "Put --lifetime before a lifetime." if "(" in name else "Write NAME=VALUE, with no spaces around the =."
+            hint = (
+                "Put --lifetime before a lifetime." if "(" in name else "Write NAME=VALUE, with no spaces around the =."
+            )
             raise InputError(f"'{text[:60]}' is not a value for a parameter. {hint}")
         if name in found:
             raise InputError(f"'{name[:60]}' is given twice. Remove one.")

@@ -37,7 +37,10 @@ def read_decision(text: str, scope: Scope) -> Decision:
         other = built[index] if index < place else built[index + 1]
         if depends(other, variable):
             raise FormulaError(f"An end of {variable}'s domain cannot hold {variable}.", text, tree.position)
-        ends["low" if (sign[0] == "<") == (index < place) else "high"] = other, "=" in sign and other.is_finite is not False
+        ends["low" if (sign[0] == "<") == (index < place) else "high"] = (
+            other,
+            "=" in sign and other.is_finite is not False,
+        )
     (low, low_included), (high, high_included) = ends["low"], ends["high"]
     if integer:
         if low == -sp.oo:
@@ -57,7 +60,11 @@ def decision_text(decision: Decision) -> str:
 def _interval_text(decision: Decision) -> str:
     low, high = to_text(decision.low), to_text(decision.high)
     if decision.high == sp.oo:
-        return f"real {decision.name}" if decision.low == -sp.oo else f"{decision.name} >{'=' * decision.low_included} {low}"
+        return (
+            f"real {decision.name}"
+            if decision.low == -sp.oo
+            else f"{decision.name} >{'=' * decision.low_included} {low}"
+        )
     return f"{low} <{'=' * decision.low_included} {decision.name} <{'=' * decision.high_included} {high}"
 
 

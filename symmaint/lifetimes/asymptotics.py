@@ -5,7 +5,8 @@ and the formula that comes back holds for all values that give the same answers.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
 
 import sympy as sp
 
@@ -19,6 +20,7 @@ from symmaint.symbolic.substitution import BINDERS, depends, make, parts, size, 
 from symmaint.symbolic.terms import joined, linear_terms, monomial, split_constant
 
 INFINITE = (sp.oo, -sp.oo)
+_MOST_STEPS = 300
 _DEEPEST = 5  # uses of l'Hôpital's rule, one inside another
 
 
@@ -35,15 +37,17 @@ class Limit:
     binding: Binding
     facts: Facts
     ask: Callable[[sp.Expr], float]  # a constant's sign, or ±inf for a divergent integral
+    _seen: dict[tuple[sp.Expr, int], sp.Expr | None] = field(default_factory=dict)
 
     def of(self, expr: sp.Expr) -> sp.Expr:
         expr = self.binding.closed(expr, self.facts.assumptions)
-        try:
-            return self._limit(expr, 0)
-        except Indeterminate:
-            if self.binding.lifetime is None:
-                raise
-            return self._limit(written_out(expr, self.binding.law), 0)
+        # Few uses of l'Hôpital's rule first, on both forms, since each further one multiplies the work.
+        for depth in (_DEEPEST - 1, _DEEPEST - 2, 0):
+            for written in (False, True) if self.binding.lifetime else (False,):
+                self._seen.clear()
+                with suppress(Indeterminate):
+                    return self._limit(written_out(expr, self.binding.law) if written else expr, depth)
+        raise Indeterminate
 
     def _sign(self, constant: sp.Expr) -> float:
         if constant.is_Number:
@@ -63,11 +67,19 @@ class Limit:
         return constant if abs(answer) <= 1 else sp.oo * int(sp.sign(answer))
 
     def _limit(self, expr: sp.Expr, depth: int) -> sp.Expr:
+        if (expr, depth) not in self._seen and len(self._seen) < _MOST_STEPS:
+            self._seen[expr, depth] = None
+            self._seen[expr, depth] = self._by_kind(expr, depth)
+        if (found := self._seen.get((expr, depth))) is None:
+            raise Indeterminate
+        return found
+
+    def _by_kind(self, expr: sp.Expr, depth: int) -> sp.Expr:
         if not depends(expr, self.x):
             return self._settled(expr) if expr.has(sp.oo) and expr not in INFINITE else expr
         if expr == self.x:
             return self.point
-        if depth > _DEEPEST or size(expr) > 2000:
+        if depth > _DEEPEST or size(expr) > 600:
             raise Indeterminate
         if expr.is_Add:
             return self._of_sum(expr, depth)
@@ -114,7 +126,11 @@ class Limit:
                 found[factor] = None
         growing = [factor for factor, value in found.items() if value is None or value in INFINITE]
         if not growing:
-            return self._times(sp.Mul(*found.values()), constant) if constant in INFINITE else constant * sp.Mul(*found.values())
+            return (
+                self._times(sp.Mul(*found.values()), constant)
+                if constant in INFINITE
+                else constant * sp.Mul(*found.values())
+            )
         vanishing = [factor for factor, value in found.items() if factor not in growing and not self._sign(value)]
         constant *= sp.Mul(*(value for factor, value in found.items() if factor not in growing + vanishing))
         if not vanishing and None not in found.values():
@@ -135,21 +151,29 @@ class Limit:
 
     def _decay_wins(self, vanishing: list[sp.Expr], growing: list[sp.Expr], depth: int) -> bool:
         """x R(x) vanishes where the mean is finite, and an exponential of a power beats any power."""
-        if self.point != sp.oo or not all(monomial(factor, self.x) or factor.is_polynomial(self.x) for factor in growing):
+        if self.point != sp.oo or not all(
+            monomial(factor, self.x) or factor.is_polynomial(self.x) for factor in growing
+        ):
             return False
         if R(self.x) in vanishing and growing == [self.x]:
             return self._settled(mu(sp.oo)) != sp.oo
         exponents = [factor.args[0] for factor in vanishing if isinstance(factor, sp.exp)]
         return any(self._limit(merge_powers(self.x * derivative(u, self.x)), depth + 1) == -sp.oo for u in exponents)
 
-    def _by_hopital(self, growing: sp.Expr, vanishing: sp.Expr, found: dict[sp.Expr, sp.Expr | None], depth: int) -> sp.Expr:
+    def _by_hopital(
+        self, growing: sp.Expr, vanishing: sp.Expr, found: dict[sp.Expr, sp.Expr | None], depth: int
+    ) -> sp.Expr:
         # A quotient whose denominator grows needs no known limit of its numerator.
         forms = [(growing, 1 / vanishing)]
         if None not in found.values():
             forms.append((vanishing, 1 / growing))
             forms.sort(key=lambda form: depends(sp.denom(form[1]), self.x))
-        step = difference if self.facts.is_integer(self.x) and (growing * vanishing).has(sp.Sum, sp.Product) else derivative
-        for top, bottom in forms[: 2 if depth < 2 else 1]:
+        step = (
+            difference
+            if self.facts.is_integer(self.x) and (growing * vanishing).has(sp.Sum, sp.Product)
+            else derivative
+        )
+        for top, bottom in forms:
             try:
                 if (below := step(bottom, self.x)) != 0:
                     return self._limit(merge_powers(step(top, self.x) / below), depth + 1)

@@ -99,7 +99,11 @@ def _close(binding: Binding, expr: sp.Basic, facts: Facts) -> sp.Basic:
         args = tuple(_close(binding, arg, facts) for arg in expr.args)
         return expr if args == expr.args else expr.func(*args)
     body, variable, low, high = parts(expr)
-    body, low, high = _close(binding, body, facts.within(expr)), _close(binding, low, facts), _close(binding, high, facts)
+    body, low, high = (
+        _close(binding, body, facts.within(expr)),
+        _close(binding, low, facts),
+        _close(binding, high, facts),
+    )
     whole = bind_over(expr.func, body, variable, low, high)
     if not isinstance(expr, sp.Integral):
         return whole
@@ -117,6 +121,8 @@ def _whole_life(binding: Binding, function: type, facts: Facts) -> sp.Expr:
         failing = _close(binding, sp.Integral(f(t), (t, 0, sp.oo)), facts) if binding.law.stated == "h" else sp.S.One
         return failing if function is F else 1 - failing
     by_survival, by_density = (_close(binding, sp.Integral(body, (t, 0, sp.oo)), facts) for body in (R(t), t * f(t)))
-    if function is I or (by_survival.has(sp.Integral) and not by_density.has(sp.Integral) and binding.law.stated != "h"):
+    if function is I or (
+        by_survival.has(sp.Integral) and not by_density.has(sp.Integral) and binding.law.stated != "h"
+    ):
         return by_density
     return by_survival

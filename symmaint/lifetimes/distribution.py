@@ -163,7 +163,7 @@ def written_out(expr: sp.Expr, law: Distribution) -> sp.Expr:
     """`expr` with the lifetime's own functions replaced by their formulas, inside integrals too."""
 
     def rule(node: sp.Basic) -> sp.Basic:
-        if node.is_Function and supplies(node.func.__name__):
+        if node.is_Function and supplies(node.func.__name__) and node.args[0] != sp.oo:
             return substitute(written_out(law.formula(node.func.__name__), law), {AGE: node.args[0]})
         return node
 

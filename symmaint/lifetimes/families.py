@@ -207,7 +207,7 @@ def _formula_distribution(family: str, stated: str, formula: sp.Expr) -> Distrib
     if given.has(sp.Piecewise):
         given = sp.piecewise_fold(given)
     elif (end := attempt(lambda: _end_of_support(given if stated == "R" else 1 / given))) is not None:
-        given = sp.Piecewise((given, AGE < end), (0 if stated == "R" else sp.oo, True))
+        given = sp.Piecewise((given, end > AGE), (0 if stated == "R" else sp.oo, True))
     return Distribution(family, stated, given)
 
 

@@ -85,7 +85,11 @@ class Argument:
         def without_empty_integrals(node: sp.Basic) -> sp.Basic:
             return bind_over(node.func, *parts(node)) if isinstance(node, sp.Integral) else node
 
-        vanishing = {power: sp.S.Zero for power in expr.atoms(sp.Pow) if power.base.subs(self.x, end) == 0 and not power.exp.is_Number}
+        vanishing = {
+            power: sp.S.Zero
+            for power in expr.atoms(sp.Pow)
+            if power.base.subs(self.x, end) == 0 and not power.exp.is_Number
+        }
         facts = self._facts.assuming(*self._provisos(self.condition.growth[1]))
         if any(facts.sign(power.exp) is not Sign.POSITIVE for power in vanishing):
             return None
@@ -108,7 +112,10 @@ class Argument:
 
     def _provisos(self, deciding: sp.Expr) -> list[sp.Basic]:
         """What makes the slope rise: the scale keeps its usual sign, and the deciding factor has that sign too."""
-        scale = attempt(lambda: without_known_factors(self.condition.sides.scale, self._facts)) or self.condition.sides.scale
+        scale = (
+            attempt(lambda: without_known_factors(self.condition.sides.scale, self._facts))
+            or self.condition.sides.scale
+        )
         needed = [scale * deciding] if scale.is_number else [scale, deciding]
         return [_positive(quantity) for quantity in needed if self._facts.sign(quantity) is not Sign.POSITIVE]
 
@@ -129,7 +136,11 @@ class Argument:
             line = attempt(lambda: affine(without_known_factors(slope, self._facts), self.x))
             return compact(-line[1] / line[0]) if line and self._facts.sign(line[0]) not in Sign.NONPOSITIVE else None
         found = attempt(lambda: solve_for(slope, self.x, self._facts))
-        if found is None or found.has(sp.nan, sp.zoo, sp.I) or self._facts.sign(found - self.condition.decision.low) is Sign.NEGATIVE:
+        if (
+            found is None
+            or found.has(sp.nan, sp.zoo, sp.I)
+            or self._facts.sign(found - self.condition.decision.low) is Sign.NEGATIVE
+        ):
             return None
         roots = (power for power in found.atoms(sp.Pow) if not power.exp.is_Integer)
         return None if any(self._facts.sign(power.base) is Sign.NEGATIVE for power in roots) else found
@@ -153,7 +164,9 @@ class Argument:
             verb = "rising" if condition.goal.maximize else "falling"
             words: Words = (f"The objective stops {verb} at an ", self.x, " with")
         elif not depends(condition.sides.left, self.x):
-            return Step("Condition", ("The derivative keeps its sign for all ", self.x, ", so the optimum is at an end."))
+            return Step(
+                "Condition", ("The derivative keeps its sign for all ", self.x, ", so the optimum is at an end.")
+            )
         else:
             words = ("Without the factors that cannot vanish, the derivative is zero where",)
         return Step("Condition", words, (condition.relation,))
@@ -161,7 +174,9 @@ class Argument:
     def _uniqueness_step(self) -> Step:
         best = "maximum" if self.condition.goal.maximize else "minimum"
         if self.left_derivative is None:
-            return Step("Uniqueness", (f"No monotonicity follows, so the solver compares every local {best} and both ends.",))
+            return Step(
+                "Uniqueness", (f"No monotonicity follows, so the solver compares every local {best} and both ends.",)
+            )
         positive, deciding = self.condition.growth
         provisos = self._provisos(deciding)
         change = "difference" if self.condition.decision.integer else "derivative"
@@ -171,7 +186,9 @@ class Argument:
         words = ()
         for index, proviso in enumerate(provisos):
             is_hazard_slope = proviso.rhs == 0 and is_generic(proviso.lhs) and proviso.lhs.func.__name__ == "h'"
-            stated: Words = ("the hazard is strictly increasing",) if is_hazard_slope and proviso.rel_op == ">" else (proviso,)
+            stated: Words = (
+                ("the hazard is strictly increasing",) if is_hazard_slope and proviso.rel_op == ">" else (proviso,)
+            )
             words += (" and " if index else "If ", *stated)
         what = f"the first such {self.x}" if self.condition.decision.integer else "there is at most one root, and it"
         words += (f", {what}" if words else what[0].upper() + what[1:], f" is the global {best}. ")
@@ -194,7 +211,11 @@ class Argument:
             limit = sides.left.xreplace(whole_life) if not sides.left.has(R(self.x)) else sides.left
             rising = (self._facts.sign(sides.scale).strict or 1) > 0
             if depends(limit, self.x):
-                words = (f"If the left side stays {'below' if rising else 'above'} the right, the optimum is ", _equation(self._star, sp.oo), ".")
+                words = (
+                    f"If the left side stays {'below' if rising else 'above'} the right, the optimum is ",
+                    _equation(self._star, sp.oo),
+                    ".",
+                )
                 found.append(Step("Existence", words))
             else:
                 finite = (sp.Gt if rising else sp.Lt)(limit, sides.right, evaluate=False)
@@ -224,22 +245,39 @@ class Argument:
         if law:
             left = attempt(lambda: self._facts.choose_cases(self.binding.applied(sides.left, self._facts.assumptions)))
             if left is not None and not integer and size(left) <= _LONGEST:
-                shorter = attempt(lambda: merge_powers(self._facts.normal.restore(compact(self._facts.normal.flatten(left)))))
+                shorter = attempt(
+                    lambda: merge_powers(self._facts.normal.restore(compact(self._facts.normal.flatten(left))))
+                )
                 left = shorter if shorter is not None and size(shorter) < 0.7 * size(left) else left
-                found.append(Step("Lifetime", (f"For {self.lifetime_text} the condition is",), (_equation(left, sides.right),)))
+                found.append(
+                    Step("Lifetime", (f"For {self.lifetime_text} the condition is",), (_equation(left, sides.right),))
+                )
         if never:
             return [*found, Step("Closed form", ("With this lifetime no root is an optimum, which lies at an end.",))]
         if self.closed_form is None:
-            return [*found, Step("Closed form", ("None was found; `symmaint solve` gives any number of digits.",))] if law else found
+            return (
+                [*found, Step("Closed form", ("None was found; `symmaint solve` gives any number of digits.",))]
+                if law
+                else found
+            )
         words: Words = ()
         for index, proviso in enumerate(provisos or ()):
             words += (" and " if index else "If ", proviso)
         if provisos is None:
-            words = ("A stationary point, where it lies in the domain, is",) if not integer else ("The difference is zero at",)
+            words = (
+                ("A stationary point, where it lies in the domain, is",)
+                if not integer
+                else ("The difference is zero at",)
+            )
             return [*found, Step("Closed form", words, (_equation(self.x, self.closed_form),))]
         if integer:
             words += (", the" if words else "The", " optimum is the least ", self.x, " in the domain with")
             return [*found, Step("Closed form", words, (sp.Ge(self.x, self.closed_form, evaluate=False),))]
         words += (", the" if words else "The", " optimum, where this lies in the domain, is")
         used = free_symbols(self.closed_form)
-        return [*found, Step("Closed form", words, (_equation(self._star if self._star not in used else self.x, self.closed_form),))]
+        return [
+            *found,
+            Step(
+                "Closed form", words, (_equation(self._star if self._star not in used else self.x, self.closed_form),)
+            ),
+        ]

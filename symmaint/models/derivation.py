@@ -69,7 +69,9 @@ def derive(model: "Model", lifetime: Lifetime | str | None) -> Derivation:
     goal, life, shorthands = model._goal, as_lifetime(lifetime), shorthands_of(model)
     needs_lifetime = not functions_needed(goal.objective).isdisjoint(LIFETIME_FUNCTIONS)
     binding = Binding(life._exact()) if life and needs_lifetime else Binding()
-    arguments = [Argument(derive_condition(goal, d), model._symbol, binding, str(life)) for d in reversed(goal.decisions)]
+    arguments = [
+        Argument(derive_condition(goal, d), model._symbol, binding, str(life)) for d in reversed(goal.decisions)
+    ]
     main = arguments[0]
     steps = [_objective_step(model, main, shorthands)]
     for argument in arguments:
@@ -103,7 +105,10 @@ def _objective_step(model: "Model", argument: Argument, shorthands: dict[str, sp
     words: Words = ("Maximise" if goal.maximize else "Minimise", ", over ")
     for index, decision in enumerate(goal.decisions):
         bounds = decision.bounds()
-        words += (" and " * bool(index) + "the integers " * decision.integer, sp.And(*bounds) if bounds else decision.variable)
+        words += (
+            " and " * bool(index) + "the integers " * decision.integer,
+            sp.And(*bounds) if bounds else decision.variable,
+        )
     written, done = (abbreviated(form, shorthands) for form in (goal.objective, argument.condition.objective))
     used_shorthand = done != argument.condition.objective
     formulas = [sp.Eq(argument.named(), done, evaluate=False)]
@@ -117,7 +122,11 @@ def _optima_step(optima: list[Optimum], shorthands: dict[str, sp.Expr]) -> Step:
     formulas = []
     for index, node in enumerate(optima):
         goal = node.goal
-        what = f"the best {node.decision} for" if node.decision else f"the {'greatest' if goal.maximize else 'least'} value of"
+        what = (
+            f"the best {node.decision} for"
+            if node.decision
+            else f"the {'greatest' if goal.maximize else 'least'} value of"
+        )
         which = "" if len(optima) == 1 else f" ({index + 1})"
         words += (" and " * bool(index), node, f" is {what} the objective{which}")
         objective = attempt(lambda goal=goal: carry_out(goal.objective, facts_of(goal.domain())))  # type: ignore[misc]

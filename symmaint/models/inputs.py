@@ -32,7 +32,9 @@ class NoValue(InputError):
 
 def checked_digits(digits: object) -> int:
     if isinstance(digits, bool) or not hasattr(digits, "__index__") or not 1 <= digits.__index__() <= limits.DIGITS:
-        raise InputError(f"digits is {digits!r:.40}. Give a whole number from 1 to {limits.DIGITS:,}, which is the limit.")
+        raise InputError(
+            f"digits is {digits!r:.40}. Give a whole number from 1 to {limits.DIGITS:,}, which is the limit."
+        )
     return int(digits.__index__())
 
 
@@ -92,12 +94,16 @@ def numbers_of(formulas: Mapping[sp.Symbol, sp.Expr], binding: Binding, bits: in
     """The values of formulas that may use one another. An irrational one gets far more than `bits`."""
     found = {name: rational(formula) for name, formula in formulas.items() if formula.is_Rational}
     while pending := {name: formula for name, formula in formulas.items() if name not in found}:
-        needs = {n: free_symbols(e) | (binding.symbols if functions_needed(e) else frozenset()) for n, e in pending.items()}
+        needs = {
+            n: free_symbols(e) | (binding.symbols if functions_needed(e) else frozenset()) for n, e in pending.items()
+        }
         ready = [name for name in pending if needs[name] <= found.keys()]
         if not ready:
             name = min(pending, key=lambda name: (needs[name] <= formulas.keys(), str(name)))
             lacking = min(needs[name] - (formulas.keys() if needs[name] - formulas.keys() else found.keys()), key=str)
-            raise InputError(f"{name} = {to_text(pending[name])} is not a number: '{lacking}' has no value. Give a number.")
+            raise InputError(
+                f"{name} = {to_text(pending[name])} is not a number: '{lacking}' has no value. Give a number."
+            )
         for name in ready:
             try:
                 with working(bits + 150 if functions_needed(pending[name]) else 4 * bits + 2600):
@@ -137,6 +143,8 @@ def range_fault(goal: Goal, binding: Binding, values: Values) -> str | None:
             return f"{name} = {short_text(values[name])} is out of range: it needs a whole number"
     for relation in goal.ranges.relations:
         if is_met(relation, binding, values) is False:
-            shown = ", ".join(f"{name} = {short_text(values[name])}" for name in sorted(free_symbols(relation), key=str))
+            shown = ", ".join(
+                f"{name} = {short_text(values[name])}" for name in sorted(free_symbols(relation), key=str)
+            )
             return f"{shown} is out of range: it needs {to_text(relation)}"
     return None

@@ -1,7 +1,7 @@
 """A model is one objective. Its conditions, optima and sweeps are all derived from that."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import sympy as sp
 
@@ -67,12 +67,16 @@ class Model:
         decisions = [read_decision(str(domain), scope) for domain in domains]
         assumptions = read_assumptions([*ranges, *([assume] if isinstance(assume, str) else assume)], scope)
         shorthands = {key: as_expression(value, key) for key, value in (define or {}).items()}
-        self._set(checked_goal(Goal(own, tuple(decisions), maximize, assumptions)), name, description, symbol, shorthands)
+        self._set(
+            checked_goal(Goal(own, tuple(decisions), maximize, assumptions)), name, description, symbol, shorthands
+        )
         for key in described:
             if key not in self.parameters:
                 raise InputError(f"The objective has no parameter '{key}'. {suggestion(key, self.parameters)}")
         self.parameters = {
-            key: Parameter(*described.get(key, [""])[:1], described.get(key, Parameter()).range or self.parameters[key].range)
+            key: Parameter(
+                *described.get(key, [""])[:1], described.get(key, Parameter()).range or self.parameters[key].range
+            )
             for key in (*described, *self.parameters)
         }
         if isinstance(objective, sp.Expr):
@@ -88,7 +92,9 @@ class Model:
         self.parameters |= {function: Parameter("", "a formula in t") for function in functions}
 
     @classmethod
-    def _of_goal(cls, goal: Goal, name: str, description: str, symbol: str, shorthands: Mapping[str, sp.Expr]) -> "Model":
+    def _of_goal(
+        cls, goal: Goal, name: str, description: str, symbol: str, shorthands: Mapping[str, sp.Expr]
+    ) -> "Model":
         model = cls.__new__(cls)
         model._set(checked_goal(goal), name, description, symbol, shorthands)
         return model
@@ -104,7 +110,11 @@ class Model:
     def _in_callers_symbols(self, expr: sp.Basic) -> sp.Basic:
         theirs = {found.name: found for found in self.objective.atoms(sp.Symbol)}
         swap = {found: theirs[found.name] for found in expr.atoms(sp.Symbol) if theirs.get(found.name, found) != found}
-        return expr.func(*(side.xreplace(swap) for side in expr.args), evaluate=False) if expr.is_Relational else expr.xreplace(swap)
+        return (
+            expr.func(*(side.xreplace(swap) for side in expr.args), evaluate=False)
+            if expr.is_Relational
+            else expr.xreplace(swap)
+        )
 
     def condition(self, decision: str | None = None) -> sp.Basic:
         """The optimality condition for any lifetime: an Eq, or for an integer the inequality that first holds at it.
@@ -182,9 +192,13 @@ def checked_goal(goal: Goal) -> Goal:
     for variable in variables:
         if not depends(goal.objective, variable) and not functions_needed(goal.objective):
             others = sorted(map(str, free_symbols(goal.objective)))
-            raise InputError(f"The objective does not hold its decision '{variable}'. {suggestion(variable.name, others)}")
+            raise InputError(
+                f"The objective does not hold its decision '{variable}'. {suggestion(variable.name, others)}"
+            )
     if any(depends(sp.Tuple(decisions[0].low, decisions[0].high), variable) for variable in variables):
-        raise InputError(f"The domain of {variables[0]} cannot depend on {variables[-1]}. Bound {variables[-1]} instead.")
+        raise InputError(
+            f"The domain of {variables[0]} cannot depend on {variables[-1]}. Bound {variables[-1]} instead."
+        )
     for relation in goal.ranges.relations:
         if not free_symbols(relation).isdisjoint(variables):
             raise InputError("An assumption restricts a decision. Give the decision's domain in `over`.")

@@ -60,7 +60,9 @@ def solve(model: "Model", lifetime: Lifetime | str | None, values: Mapping[str, 
         try:
             return _solution(model._goal, find_optimum(model._goal, binding, numbers), digits)
         except Undefined as error:
-            raise SolveError(f"The objective is undefined at its optimum: it holds {error}. Check the values.") from None
+            raise SolveError(
+                f"The objective is undefined at its optimum: it holds {error}. Check the values."
+            ) from None
 
 
 def established(compute: Callable[[], Number], digits: int, may_be_slow: bool = True) -> tuple[Number, bool]:
@@ -77,7 +79,9 @@ def established(compute: Callable[[], Number], digits: int, may_be_slow: bool = 
     if not is_finite(first) or type(first) is fmpq:
         return first, False
     second = sharpened(compute, min(bits_for(digits), max(accuracy(first), 0)) + 64, bits_for(digits) + 400)
-    return second if first.overlaps(arb(second)) and accuracy(second) > accuracy(first) else first.union(arb(second)), False
+    return second if first.overlaps(arb(second)) and accuracy(second) > accuracy(first) else first.union(
+        arb(second)
+    ), False
 
 
 def _sympy_number(text: str, digits: int) -> sp.Expr:
@@ -106,7 +110,10 @@ def _rational_ends(value: Number) -> tuple[sp.Expr, sp.Expr]:
 
 def _solution(goal: Goal, outcome: Outcome, digits: int) -> Solution:
     point, instance = Point(goal, outcome.best), outcome.best.instance
-    slow = any(curve.program.is_slow_to_prove for curve in (instance.loss, instance.slope)) or outcome.best.kind == "infinite"
+    slow = (
+        any(curve.program.is_slow_to_prove for curve in (instance.loss, instance.slope))
+        or outcome.best.kind == "infinite"
+    )
     integers = {decision.name: decision.integer for decision in goal.decisions}
     computed = {name: partial(point.decision, name) for name in integers} | {"objective": point.objective}
     found = {name: established(compute, digits, slow) for name, compute in computed.items()}
@@ -114,14 +121,19 @@ def _solution(goal: Goal, outcome: Outcome, digits: int) -> Solution:
     inner = point.inner()
     sure = min(digits if is_vanishing(ball) else right_digits(ball, digits) for ball in balls.values())
     if not sure and (outcome.best.kind != "infinite" or not right_digits(balls["objective"], digits)):
-        raise SolveError("Not one digit of the optimum could be established. Check that the objective is smooth and finite.")
+        raise SolveError(
+            "Not one digit of the optimum could be established. Check that the objective is smooth and finite."
+        )
     certified = all(proved for _, proved in found.values()) and sure == digits
     notes = [outcome.best.note, inner.best.note if inner else ""]
     if sure < digits:
         notes.append(f"Only {sure} of the {digits} digits could be established, and only those are shown.")
     shown = {name: _reported(ball, digits, integers.get(name, False)) for name, ball in balls.items()}
     ties = [
-        {name: _reported(to_digits(partial(Point(goal, tie).decision, name), digits), digits, integers[name]) for name in integers}
+        {
+            name: _reported(to_digits(partial(Point(goal, tie).decision, name), digits), digits, integers[name])
+            for name in integers
+        }
         for tie in outcome.ties
     ]
     kinds = {outcome.best.kind, inner.best.kind if inner else "interior"}
@@ -153,7 +165,9 @@ def _solution(goal: Goal, outcome: Outcome, digits: int) -> Solution:
     )
 
 
-def _formula_value(expr: sp.Expr, owner: str, lifetime: Lifetime | None, values: Mapping[str, Value], digits: int) -> sp.Expr:
+def _formula_value(
+    expr: sp.Expr, owner: str, lifetime: Lifetime | None, values: Mapping[str, Value], digits: int
+) -> sp.Expr:
     binding = inputs.binding_for(expr, owner, lifetime, values)
     numbers = inputs.prepared(binding, lifetime, values, bits_for(digits))
     needed = sorted(name.name for name in needed_symbols(expr, binding) if name not in numbers)

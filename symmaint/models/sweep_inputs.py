@@ -53,7 +53,7 @@ def _double(cell: Any, name: str) -> tuple[float, float]:
     """The nearest double and its error; nan for what only the precise solver can read or refuse."""
     try:
         value = cell_value(cell, name)
-        if not isinstance(value, Fraction) or (value and not TINY < abs(float(value))):
+        if not isinstance(value, Fraction) or (value and not abs(float(value)) > TINY):
             return math.nan, 0
         near = float(value)
     except (InputError, OverflowError):

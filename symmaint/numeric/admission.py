@@ -59,7 +59,9 @@ def admitted_binding(binding: Binding, values: Values) -> Binding:
             message = f"The {law.family} lifetime needs {to_text(relation)}, but {shown}. Change the value."
             raise InputError(message.replace(f"{law.family}.", ""))
     unusual = frozenset(name for name in law.symbols - law.ranges.signed if name in values and not values[name] > 0)
-    return replace(binding, lifetime=replace(law, ranges=law.ranges | Assumptions(signed=unusual))) if unusual else binding
+    return (
+        replace(binding, lifetime=replace(law, ranges=law.ranges | Assumptions(signed=unusual))) if unusual else binding
+    )
 
 
 def admitted_goal(goal: Goal, binding: Binding, values: Values) -> Goal:

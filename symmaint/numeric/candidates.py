@@ -205,7 +205,9 @@ def choose(candidates: Sequence[Candidate], proved: bool) -> Outcome:
     left = list(candidates)
     for bits in (36, 150, 600, 2000):
         losses = [_checked_loss(candidate, bits) for candidate in left]
-        left = [c for c, loss in zip(left, losses, strict=True) if is_finite(loss) and not any(loss > o for o in losses)]
+        left = [
+            c for c, loss in zip(left, losses, strict=True) if is_finite(loss) and not any(loss > o for o in losses)
+        ]
         exact = all(type(loss) is fmpq for loss in losses)
         if len(left) < 2 or exact or bits > left[0].instance.loss.most_bits // 3:
             break

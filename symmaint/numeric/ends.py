@@ -11,10 +11,13 @@ from symmaint.lifetimes.asymptotics import Indeterminate, Limit
 from symmaint.lifetimes.binding import Binding
 from symmaint.numeric.axis import Axis
 from symmaint.numeric.curve import Curve
+from symmaint.numeric.lifetime import marks
 from symmaint.numeric.machine import Values, run
 from symmaint.numeric.precision import (
     INFINITY,
+    ONE,
     UNRESOLVED,
+    ZERO,
     Number,
     Undefined,
     accuracy,
@@ -90,6 +93,16 @@ def derived_limit(
 ) -> Program | None:
     """The limit as a formula, where the rules of lifetimes/asymptotics.py find it."""
     return _limits(expr, x, point, binding, assumptions).program(values)
+
+
+def limit_step(function: Program, values: Values) -> Number:
+    """A lifetime's function at infinity."""
+    binding = function.binding
+    found = derived_limit(function.expressions[0], function.variable, sp.oo, binding, binding.ranges, values)
+    if found is not None:
+        return run(found, values)
+    scale = (marks(binding, values) or (ONE,))[-1]
+    return observed_limit(Curve(function, values), Axis(ZERO, INFINITY, scale), 1, integer=False)
 
 
 def observed_limit(curve: Curve, axis: Axis, side: int, integer: bool) -> Number:

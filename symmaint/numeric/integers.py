@@ -13,7 +13,9 @@ _MOST_TIES = 20
 
 
 def _nearest_inside(end: Number, side: int, included: bool) -> int:
-    rounded = (end.floor() if side > 0 else end.ceil()) if included else (end.ceil() - 1 if side > 0 else end.floor() + 1)
+    rounded = (
+        (end.floor() if side > 0 else end.ceil()) if included else (end.ceil() - 1 if side > 0 else end.floor() + 1)
+    )
     return int(rounded.mid().unique_fmpz() if type(rounded) is arb else rounded)
 
 
@@ -84,7 +86,9 @@ class IntegerSearch:
         at_end = None if self.high is not None or instance.problem.is_nested else instance.slope_towards(1)
         still_falling = self.step(previous) < 0
         if still_falling and at_end == 1:
-            raise SolveError(f"The optimum lies beyond {instance.where(previous)}, where the search ends. Rescale the model.")
+            raise SolveError(
+                f"The optimum lies beyond {instance.where(previous)}, where the search ends. Rescale the model."
+            )
         if still_falling or (not monotone and at_end == -1):
             found.append(End(instance, 1) if self.high is None else self._at(self.high))
         is_proved = (monotone and (not still_falling or at_end is not None)) or exhaustive

@@ -28,7 +28,6 @@ from symmaint.numeric.quadrature import Quadrature
 from symmaint.symbolic.goal import functions_needed
 
 
-
 @dataclass
 class _Known:
     """Integrals from one start, by rising end."""

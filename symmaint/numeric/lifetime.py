@@ -84,10 +84,14 @@ def check_lifetime(binding: Binding, values: Values) -> None:
                 rate = run(hazard, {**values, AGE: age})
                 wrong = rate < 0 or (law.stated == "R" and run(survival, {**values, AGE: age}) < 0)
         except Undefined as error:
-            raise InputError(f"The {law.family} formula is undefined at t = {float(age):.3g}: {error}. Mend it.") from None
+            raise InputError(
+                f"The {law.family} formula is undefined at t = {float(age):.3g}: {error}. Mend it."
+            ) from None
         if wrong:
             fault = "is negative" if law.stated == "h" else "rises or is negative"
-            raise InputError(f"The {law.family} formula {fault} at t = {float(age):.3g}, so it is no lifetime. Mend it.")
+            raise InputError(
+                f"The {law.family} formula {fault} at t = {float(age):.3g}, so it is no lifetime. Mend it."
+            )
     first = sharpened(lambda: run(survival, {**values, AGE: fmpq(1, 10**3000)}), 30)
     if abs(first - 1) > fmpq(1, 10**9):
         fault = "has no finite integral from 0" if law.stated == "h" else f"starts at {float(first):.6g}, not at 1"

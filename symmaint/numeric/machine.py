@@ -23,6 +23,7 @@ _NESTED_MODULES = {
     "product": "series",
     "renewal": "lifetime",
     "optimum": "optima",
+    "limit": "ends",
 }
 
 

@@ -86,7 +86,9 @@ def instance_of(goal: Goal, binding: Binding, values: Values) -> Instance:
     goal = admitted_goal(_split(goal)[0] if len(goal.decisions) == 2 else goal, binding, values)
     problem = problem_of(goal, binding)
     if problem.is_nested and not problem.decision.integer:
-        raise InputError(f"The objective holds an optimum that moves with {problem.x}. Write that optimum as a formula.")
+        raise InputError(
+            f"The objective holds an optimum that moves with {problem.x}. Write that optimum as a formula."
+        )
     return Instance(problem, values)
 
 

@@ -10,7 +10,7 @@ from symmaint.errors import InputError
 from symmaint.lifetimes.binding import Binding
 from symmaint.lifetimes.distribution import AGE, supplies
 from symmaint.symbolic.derivatives import as_cases
-from symmaint.symbolic.functions import F, H, Phi, R, generic_names, is_generic, split_primes
+from symmaint.symbolic.functions import F, H, Phi, R, is_generic, split_primes
 from symmaint.symbolic.goal import Optimum, functions_needed
 from symmaint.symbolic.substitution import BINDERS, free_symbols, parts, substitute
 
@@ -21,7 +21,7 @@ _CALLS = {
         *(Phi, sp.erf, sp.erfc, sp.sin, sp.cos, sp.tan, sp.atan, sp.sinh, sp.cosh, sp.tanh, sp.floor, sp.ceiling),
     )
 }
-NESTED = ("cases", "integral", "sum", "product", "renewal", "optimum")
+NESTED = ("cases", "integral", "sum", "product", "renewal", "optimum", "limit")
 
 
 class Step(NamedTuple):
@@ -209,6 +209,12 @@ class _Compiler:
     def _generic(self, call: sp.Expr) -> int:
         name, age = call.func.__name__, call.args[0]
         stem, primes = split_primes(name)
+        if age == sp.oo and (stem == "M" or supplies(name)):
+            if (whole := self.binding.closed(call, self.binding.ranges)) != call:
+                return self.register(whole)
+            return self.nested(
+                "limit", [], compiled((call.func(AGE),), self.binding, AGE), set(self.binding.law.symbols)
+            )
         if stem == "M":
             return self.nested("renewal", [age], (self.binding, primes), set(self.binding.law.symbols))
         if not supplies(name):
@@ -218,12 +224,7 @@ class _Compiler:
             self.emit("age", self.register(age))
         if call.func is H and law.stated in "Rf" and not law.has_cases:
             return self.emit("minus_log", self.register(R(age)), self.register(F(age)))
-        if age == sp.oo and call.func is not H and not generic_names(whole := self._at_infinity(call)) & {stem}:
-            return self.register(whole)
         return self.register(as_cases(substitute(law.formula(name), {AGE: age})))
-
-    def _at_infinity(self, call: sp.Expr) -> sp.Expr:
-        return self.binding.closed(call, self.binding.ranges)
 
     def _call(self, call: sp.Expr) -> int:
         if isinstance(call, sp.factorial):

@@ -37,7 +37,9 @@ class Root:
         bits = max(_FIRST_BITS, ctx.prec - 12)
         with working(ctx.prec, rigorous=False):
             while self._bits < bits:
-                stage = _FIRST_BITS if not self._bits else min(bits, max(5 * self._bits, 256) // (1 + (self._bits > 99)))
+                stage = (
+                    _FIRST_BITS if not self._bits else min(bits, max(5 * self._bits, 256) // (1 + (self._bits > 99)))
+                )
                 self._bracket, self._bits = self._narrowed(stage), stage
         ends = self._bracket
         if is_rigorous() and self.curve.program.is_estimated:

@@ -94,7 +94,9 @@ class Scan:
         samples = self._sampled(sorted(scan_points(self.instance), key=ORDER))
         sloping = self._refined([sample for sample in samples if sample.direction])
         pairs = zip(sloping, sloping[1:], strict=False)
-        return [Root(self.instance.slope, a.point, b.point, b.direction) for a, b in pairs if a.direction != b.direction]
+        return [
+            Root(self.instance.slope, a.point, b.point, b.direction) for a, b in pairs if a.direction != b.direction
+        ]
 
     def _sampled(self, points: list[Number]) -> list[Sample]:
         samples: list[Sample] = []
@@ -118,7 +120,9 @@ class Scan:
                 ) from None
 
     def _plainest(self) -> Number:
-        return min((point for point, _ in self.undefined), key=lambda x: abs(float(abs(arb(x) / self.axis.scale).log())))
+        return min(
+            (point for point, _ in self.undefined), key=lambda x: abs(float(abs(arb(x) / self.axis.scale).log()))
+        )
 
     def _kinks(self, points: list[Number]) -> list[Candidate]:
         instance, problem = self.instance, self.instance.problem
@@ -132,7 +136,9 @@ class Scan:
                     signs += [(point, side)] if (side := sign(curve.resolved(point, more_bits=0))) else []
                 except Undefined:
                     continue
-            turns = [(a, b, after) for (a, before), (b, after) in zip(signs, signs[1:], strict=False) if before != after]
+            turns = [
+                (a, b, after) for (a, before), (b, after) in zip(signs, signs[1:], strict=False) if before != after
+            ]
             found += [Crossing(instance, Root(curve, *turn)) for turn in turns[:50]]
         return found
 
@@ -184,9 +190,10 @@ class Scan:
             return [end] if known[0].loss < 0 else []
         if known[0].direction == side:  # uphill towards the end, as far as the scan went
             unseen = self.both.program.has("renewal") or instance.problem.switches
-            falls_again = is_infinite(self.axis.end(side)) and instance.slope_towards(side) == -side
+            stopped_early = is_infinite(self.axis.end(side)) and abs(known[0].point) < self.axis.scale * 2**40
+            falls_again = stopped_early and not unseen and instance.slope_towards(side) == -side
             return [end] if falls_again or (unseen and (end.included or side > 0)) else []
-        if instance.slope_towards(side) == side and not self.both.program.has("renewal"):
+        if not end.included and not self.both.program.has("renewal") and instance.slope_towards(side) == side:
             distance = abs(arb(known[0].point) - (0 if is_infinite(self.axis.end(side)) else self.axis.end(side)))
             u = side * max(abs(float((distance / self.axis.scale).log())), log(2))
             if found := walk(instance, known[0].point, u, side, 2.0, self.axis.reach(side)):

@@ -97,12 +97,14 @@ def _model_name(spec: ClaimSpec, kind: str, vocabulary: Vocabulary, place: Place
     names = list(vocabulary.spec.model)
     name = spec.model or (names[0] if len(names) == 1 else None)
     if name is None and kind in _NEEDS_MODEL:
-        remedy = f"Add model = \"...\", one of: {', '.join(names)}." if names else "Add a [model.NAME] table."
+        remedy = f'Add model = "...", one of: {", ".join(names)}.' if names else "Add a [model.NAME] table."
         raise place.error(f"This kind of claim is about a model. {remedy}")
     return name
 
 
-def _given(values: Mapping[str, Scalar], scope: Scope, place: Place) -> tuple[dict[sp.Symbol, sp.Expr], dict[str, sp.Expr]]:
+def _given(
+    values: Mapping[str, Scalar], scope: Scope, place: Place
+) -> tuple[dict[sp.Symbol, sp.Expr], dict[str, sp.Expr]]:
     numbers, functions = {}, {}
     for key, value in values.items():
         with place.at(key).blamed() as here:
@@ -122,7 +124,11 @@ def _starred(expr: sp.Basic, goal: Goal | None) -> sp.Basic:
     stars = {symbol(f"{d.name}_star"): d.variable for d in goal.decisions} if goal else {}
     if expr.is_Relational:
         return expr.func(*(substitute(side, stars) for side in expr.args), evaluate=False)
-    return expr.func(*(_starred(part, goal) for part in expr.args)) if isinstance(expr, sp.And | sp.Or) else substitute(expr, stars)
+    return (
+        expr.func(*(_starred(part, goal) for part in expr.args))
+        if isinstance(expr, sp.And | sp.Or)
+        else substitute(expr, stars)
+    )
 
 
 def _statement(spec: ClaimSpec, kind: str, scope: Scope, goal: Goal | None, place: Place) -> sp.Basic | None:
@@ -219,7 +225,9 @@ def _grid_rows(claim: Claim, like: Claim | None) -> Rows | None:
     if not grid and inherited is None:
         return None
     names = [name for name in (inherited.inputs if inherited else ()) if name not in grid and name not in claim.given]
-    bases = dict.fromkeys(tuple(row.inputs[name] for name in names) for row in inherited.rows) if inherited else {(): None}
+    bases = (
+        dict.fromkeys(tuple(row.inputs[name] for name in names) for row in inherited.rows) if inherited else {(): None}
+    )
     if not 0 < len(bases) * prod(map(len, grid.values())) <= limits.TABLE_ROWS:
         raise place.at("grid").error(f"A grid has from 1 to {limits.TABLE_ROWS:,} points.")
     return Rows.of_inputs([*names, *grid], [(*base, *more) for base in bases for more in product(*grid.values())])

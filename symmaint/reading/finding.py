@@ -32,10 +32,24 @@ def find_paper(name: str | os.PathLike[str]) -> Path:
     if (path := _existing(name)) is not None:
         return path
     if os.path.isdir(name):
-        raise InputError(f"The folder {name} has no {PAPER_FILE}. Name the paper file, or start one: symmaint new FOLDER.")
+        raise InputError(
+            f"The folder {name} has no {PAPER_FILE}. Name the paper file, or start one: symmaint new FOLDER."
+        )
     folder = os.path.dirname(name)
-    beside = [os.path.join(folder, other) for other in os.listdir(folder or ".")] if os.path.isdir(folder or ".") else []
-    near = suggestion(name, [*bundled(), *(path for path in beside if _existing(path) and path.endswith(".toml") or os.path.isdir(path) and _existing(path))])
+    beside = (
+        [os.path.join(folder, other) for other in os.listdir(folder or ".")] if os.path.isdir(folder or ".") else []
+    )
+    near = suggestion(
+        name,
+        [
+            *bundled(),
+            *(
+                path
+                for path in beside
+                if _existing(path) and path.endswith(".toml") or os.path.isdir(path) and _existing(path)
+            ),
+        ],
+    )
     raise InputError(f"'{name[:200]}' is neither a bundled paper nor a file. {near}")
 
 

@@ -68,7 +68,9 @@ def with_names_checked(claim: Claim, vocabulary: Vocabulary) -> Claim:
         raise place.at("given", name.name).error(f"Nothing has a parameter '{name}'. {suggestion(name.name, choices)}")
     for name in sorted(inputs & claim.given.keys(), key=str):
         if vocabulary.readings or claim.spec.like:
-            return with_names_checked(replace(claim, given={k: v for k, v in claim.given.items() if k != name}), vocabulary)
+            return with_names_checked(
+                replace(claim, given={k: v for k, v in claim.given.items() if k != name}), vocabulary
+            )
         raise place.at("given", name.name).error(f"'{name}' is also a column of the table. Remove one of the two.")
     if claim.kind == "trend":
         growing = claim.spec.as_grows or ""
@@ -82,7 +84,9 @@ def with_names_checked(claim: Claim, vocabulary: Vocabulary) -> Claim:
 
 def _check_complete(claim: Claim, unset: list[str]) -> None:
     if needs_lifetime(claim) and claim.lifetime is None:
-        raise claim.place.error('These numbers need a lifetime. Add one, such as lifetime = "weibull(shape=2, scale=1)".')
+        raise claim.place.error(
+            'These numbers need a lifetime. Add one, such as lifetime = "weibull(shape=2, scale=1)".'
+        )
     for name in sorted(generic_needs(claim) - set(LIFETIME_FUNCTIONS) - dict(claim.functions).keys()):
         raise claim.place.error(f'The function {name} has no formula. Add given = {{ {name} = "a formula in t" }}.')
     if unset:

@@ -35,7 +35,10 @@ class Paper:
 def _under(paper: PaperSpec, claim: Claim, readings: list[tuple[ReadingSpec, Place]], like: Claim | None) -> Claim:
     spec = claim.spec
     for reading, place in readings:
-        for key, names, valid in (("objective", reading.objective, paper.model), ("columns", reading.columns, spec.columns)):
+        for key, names, valid in (
+            ("objective", reading.objective, paper.model),
+            ("columns", reading.columns, spec.columns),
+        ):
             for name in names:
                 if name not in valid:
                     raise place.at(key, name).error(f"There is no '{name[:60]}' to change. {suggestion(name, valid)}")

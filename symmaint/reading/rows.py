@@ -43,7 +43,9 @@ def table_rows(spec: ClaimSpec, place: Place, scope: Scope) -> Rows:
         printed = {column_name(name): name for name in spec.columns}
         ignored = {column_name(name) for name in listed(spec.ignore)}
         places = {name: index for index, name in enumerate(table.columns)}
-        inputs = {symbol(scope.notation.get(n, n)): i for n, i in places.items() if n not in printed and n not in ignored}
+        inputs = {
+            symbol(scope.notation.get(n, n)): i for n, i in places.items() if n not in printed and n not in ignored
+        }
         rows = []
         for entries in table.rows:
             cells = {name: entries[places[column]] for column, name in printed.items()}

@@ -13,7 +13,18 @@ from symmaint.reading.source import Place
 FORMAT = 1
 Scalar = Any  # a formula, or a TOML number with its digits as written
 Texts = str | list[str]
-KINDS = ("identity", "inequality", "condition", "optimum", "at_optimum", "theorem", "unique", "table", "numbers", "trend")
+KINDS = (
+    "identity",
+    "inequality",
+    "condition",
+    "optimum",
+    "at_optimum",
+    "theorem",
+    "unique",
+    "table",
+    "numbers",
+    "trend",
+)
 
 
 class ModelSpec(Struct, frozen=True):
@@ -90,7 +101,13 @@ class PaperSpec(Struct, frozen=True):
     claim: list[ClaimSpec] = []
 
 
-_WORDS = {"str": "text in quotes", "int": "a whole number", "bool": "true or false", "array": "a list", "object": "a table"}
+_WORDS = {
+    "str": "text in quotes",
+    "int": "a whole number",
+    "bool": "true or false",
+    "array": "a list",
+    "object": "a table",
+}
 
 
 def listed(texts: Texts) -> list[str]:
@@ -115,7 +132,11 @@ def _check_keys(data: Any, kind: type[Struct], place: Place) -> None:
     for key, value in data.items() if isinstance(data, dict) else ():
         if key not in fields:
             spelt = key.replace("ise", "ize")
-            hint = suggestion(spelt, fields) if len(fields) < 30 else suggestion(spelt, fields) or "docs/papers.md lists the keys."
+            hint = (
+                suggestion(spelt, fields)
+                if len(fields) < 30
+                else suggestion(spelt, fields) or "docs/papers.md lists the keys."
+            )
             raise place.at(key).error(f"Unknown key '{key[:60]}'. {hint}")
         if inner := _structs(fields[key].type):
             is_list = fields[key].type.__origin__ is list
@@ -139,10 +160,14 @@ def _check_type(value: Any, annotation: Any, place: Place) -> None:
     except msgspec.ValidationError as error:
         if wrong := re.match(r"Invalid enum value (.*?)(?: - at|$)", str(error)):
             choices = re.findall(r"'(\w+)'", str(annotation)) or ["true"]
-            raise place.error(f"{wrong[1][:60]} is not allowed here. {suggestion(wrong[1].strip(chr(39)), choices)}") from None
+            raise place.error(
+                f"{wrong[1][:60]} is not allowed here. {suggestion(wrong[1].strip(chr(39)), choices)}"
+            ) from None
         expected = re.findall(r"\w+", (re.match(r"Expected `(.*?)`", str(error)) or ["", "str"])[1])
         subject = "Each entry" if " - at " in str(error) else "This"
-        raise place.error(f"{subject} must be {' or '.join(_WORDS[word] for word in expected if word in _WORDS)}.") from None
+        raise place.error(
+            f"{subject} must be {' or '.join(_WORDS[word] for word in expected if word in _WORDS)}."
+        ) from None
 
 
 def paper_spec(data: dict[str, Any], place: Place) -> PaperSpec:

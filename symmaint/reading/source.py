@@ -60,7 +60,9 @@ class Place:
             following = self.keys[index + 1 : index + 2]
             skip = following[0] if following and isinstance(following[0], int) else 0
             name = rf"""["']?{re.escape(key)}["']?"""
-            pattern = re.compile(rf"^\s*\[+(?:[^\]=]*\.)?\s*({name})\s*(?:\]|\.(?!reading))|(?:^|[{{,.])\s*({name})\s*=")
+            pattern = re.compile(
+                rf"^\s*\[+(?:[^\]=]*\.)?\s*({name})\s*(?:\]|\.(?!reading))|(?:^|[{{,.])\s*({name})\s*="
+            )
             hits = [(n, hit) for n in range(start, len(lines)) if (hit := pattern.search(lines[n][:2000]))]
             if len(hits) <= skip:
                 break
@@ -76,7 +78,9 @@ class Place:
         elif keys[:1] == ["model"] and keys[1:]:
             words, keys = [f"model {str(keys[1])[:80]!r}"], keys[2:]
         if keys:
-            words.append("key " + "".join(f"[{k + 1}]" if isinstance(k, int) else f".{k[:60]}" for k in keys).lstrip("."))
+            words.append(
+                "key " + "".join(f"[{k + 1}]" if isinstance(k, int) else f".{k[:60]}" for k in keys).lstrip(".")
+            )
         line = self._line()
         return ", ".join([f"{self.source.path}{f':{line[0] + 1}' if line else ''}", *words])
 

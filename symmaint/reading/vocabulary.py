@@ -124,7 +124,9 @@ class Vocabulary:
                 bound = frozenset(definition.parameters)
                 body = Builder(scope, definition.formula, bound).expression(scope.tree(definition.formula))
             if is_function:
-                functions[self.notation.get(name + "()", name)] = substitute(body, {symbol(definition.parameters[0]): AGE})
+                functions[self.notation.get(name + "()", name)] = substitute(
+                    body, {symbol(definition.parameters[0]): AGE}
+                )
             else:
                 symbols[symbol(self.notation.get(name, name))] = body
         return Change(tuple(symbols.items()), tuple(functions.items()))
@@ -141,7 +143,9 @@ class Vocabulary:
             goal = _with_domains(renaming.of_goal(used._goal), decisions, place)
         else:
             if not decisions:
-                raise InputError("The key 'over' is missing. Add the decision and its domain, such as over = \"T > 0\".")
+                raise InputError(
+                    "The key 'over' is missing. Add the decision and its domain, such as over = \"T > 0\"."
+                )
             with place.at(stated[0]).blamed():
                 goal = Goal(scope.expression(getattr(spec, stated[0])), decisions, spec.maximize is not None)
             goal = self._as_change(_definitions(spec.with_, place.at("with"))).of_goal(goal)
@@ -171,7 +175,11 @@ class Vocabulary:
             if name not in known:
                 raise place.at("with", name).error(f"{used.name} has no parameter '{name}'. {suggestion(name, known)}")
         is_function = functions_needed(used._goal.objective)
-        defined = {key: d for key, d in self.definitions.items() if key[0] in used.parameters and key[1] == (key[0] in is_function)}
+        defined = {
+            key: d
+            for key, d in self.definitions.items()
+            if key[0] in used.parameters and key[1] == (key[0] in is_function)
+        }
         return self._as_change(defined | own)
 
     def assumptions(self) -> Assumptions:
@@ -194,5 +202,7 @@ def _with_domains(goal: Goal, domains: tuple[Decision, ...], place: Place) -> Go
     names = [decision.name for decision in goal.decisions]
     for domain in domains:
         if domain.name not in names:
-            raise place.at("over").error(f"The model decides {' and '.join(names)}, not {domain.name}. Use `with` to rename it.")
+            raise place.at("over").error(
+                f"The model decides {' and '.join(names)}, not {domain.name}. Use `with` to rename it."
+            )
     return Change(decisions=domains).of_goal(goal)

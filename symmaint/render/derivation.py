@@ -20,7 +20,9 @@ def sentence(words: Words, prose: Callable[[str], str], formula: Callable[[sp.Ba
 
 def wrapped(text: str, indent: int, hanging: int = 0) -> str:
     first, later = " " * indent, " " * (indent + hanging)
-    return textwrap.fill(text, WIDTH, initial_indent=first, subsequent_indent=later, break_on_hyphens=False, break_long_words=False)
+    return textwrap.fill(
+        text, WIDTH, initial_indent=first, subsequent_indent=later, break_on_hyphens=False, break_long_words=False
+    )
 
 
 def derivation_text(derivation: Derivation) -> str:

@@ -30,12 +30,19 @@ def catalogue_text() -> str:
 
 def model_text(model: Model) -> str:
     goal, shorthands = model._goal, shorthands_of(model)
-    objective = abbreviated(carry_out(goal.objective, facts_of(goal.domain())), shorthands) if shorthands else goal.objective
+    objective = (
+        abbreviated(carry_out(goal.objective, facts_of(goal.domain())), shorthands) if shorthands else goal.objective
+    )
     lines = [terminal_text(f"{model.name}: {model.description}" if model.description else model.name), ""]
-    lines += [f"{'Maximise' if model.maximize else 'Minimise'}, over {' and '.join(model.over)},", wrapped(to_text(objective), 4, 4)]
+    lines += [
+        f"{'Maximise' if model.maximize else 'Minimise'}, over {' and '.join(model.over)},",
+        wrapped(to_text(objective), 4, 4),
+    ]
     used = {name.name for name in free_symbols(objective)}
     lines += [wrapped(f"{name} = {to_text(meaning)}", 4, 4) for name, meaning in shorthands.items() if name in used]
-    rows: list[tuple[str, ...]] = [(name, parameter.range, parameter.meaning) for name, parameter in model.parameters.items()]
+    rows: list[tuple[str, ...]] = [
+        (name, parameter.range, parameter.meaning) for name, parameter in model.parameters.items()
+    ]
     return "\n".join([*lines, "", "Parameters", *_aligned(rows, "    ")] if rows else lines)
 
 
@@ -45,5 +52,7 @@ def solution_text(solution: Solution) -> str:
     rows += [("objective", found["objective"]), ("kind", _KINDS[solution.kind])]
     rows += [("tied with", ", ".join(f"{name} = {value}" for name, value in tie.items())) for tie in found["ties"]]
     rows += [("global", _GLOBAL[solution.global_])]
-    rows += [("digits", f"{solution.digits}, {'certified' if solution.certified else 'confirmed at a second precision'}")]
+    rows += [
+        ("digits", f"{solution.digits}, {'certified' if solution.certified else 'confirmed at a second precision'}")
+    ]
     return "\n".join(_aligned(rows + ([("note", solution.note)] if solution.note else [])))

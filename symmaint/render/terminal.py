@@ -25,7 +25,9 @@ def _verdict(verdict: str) -> str:
 
 def _wrapped(text: str, indent: int = 12, hanging: int = 2) -> str:
     first, later = " " * indent, " " * (indent + hanging)
-    return textwrap.fill(terminal_text(text), WIDTH, initial_indent=first, subsequent_indent=later, break_on_hyphens=False)
+    return textwrap.fill(
+        terminal_text(text), WIDTH, initial_indent=first, subsequent_indent=later, break_on_hyphens=False
+    )
 
 
 def _tally(papers: Sequence[PaperResult]) -> str:
@@ -54,7 +56,9 @@ def summary(results: Verification) -> str:
     for paper in results.papers:
         lines.append(f"{terminal_text(paper.id)}: {_tally([paper])}")
         for claim in (claim for claim in paper.claims if claim.verdict != "holds" or claim.surprise):
-            line = terminal_text(f"{claim.label}: {claim.surprise + ' ' if claim.surprise else ''}{wording.headline(claim)}")
+            line = terminal_text(
+                f"{claim.label}: {claim.surprise + ' ' if claim.surprise else ''}{wording.headline(claim)}"
+            )
             lines.append(f"  {_verdict(claim.verdict)} {textwrap.shorten(line, WIDTH, placeholder=' ...')}")
     total = [f"In all, {_tally(results.papers)}."] if len(results.papers) > 1 else []
     return "\n".join([*lines, "", *total, _closing(results) + " `symmaint verify PAPER` shows every claim."])
@@ -67,7 +71,9 @@ def details(results: Verification, show_formulas: bool = False) -> str:
         lines += _formulas_as_read(paper, show_formulas)
         width = min(40, max((len(claim.label) for claim in paper.claims), default=0))
         for claim in paper.claims:
-            lines.append(f"  {_verdict(claim.verdict)} {terminal_text(claim.label):{width}}  {wording.evidence(claim)}".rstrip())
+            lines.append(
+                f"  {_verdict(claim.verdict)} {terminal_text(claim.label):{width}}  {wording.evidence(claim)}".rstrip()
+            )
             lines += _claim_lines(claim, show_formulas)
         lines += ["", _tally([paper]), ""]
     return "\n".join([*lines, _closing(results)])
@@ -76,7 +82,8 @@ def details(results: Verification, show_formulas: bool = False) -> str:
 def _formulas_as_read(paper: PaperResult, show_all: bool) -> list[str]:
     vocabulary = paper._paper.vocabulary
     written = [
-        (f"{name}({', '.join(d.parameters)})" if d.parameters else name, d.formula) for (name, _), d in vocabulary.definitions.items()
+        (f"{name}({', '.join(d.parameters)})" if d.parameters else name, d.formula)
+        for (name, _), d in vocabulary.definitions.items()
     ]
     written += [(f"model {name}", spec.minimize or spec.maximize or "") for name, spec in vocabulary.spec.model.items()]
     shown = [(name, text) for name, text in written if text and (show_all or is_latex(text))]
@@ -115,7 +122,9 @@ def _cell_lines(cells: list[Cell]) -> Iterator[str]:
         rows.append([*cell.inputs.values(), cell.column, cell.printed, wording.corrected(cell, 2), mark])
     widths = [min(40, max(len(row[index]) for row in rows)) for index in range(len(rows[0]))]
     for row in rows:
-        yield terminal_text(" " * 12 + "  ".join(text.rjust(width) for text, width in zip(row, widths, strict=True))).rstrip()
+        yield terminal_text(
+            " " * 12 + "  ".join(text.rjust(width) for text, width in zip(row, widths, strict=True))
+        ).rstrip()
     if len(cells) > _MOST_CELLS:
         yield _wrapped(f"... and {len(cells) - _MOST_CELLS:,} more, which --json lists.")
     yield from (_wrapped(f"[{index}] {note}") for note, index in notes.items())

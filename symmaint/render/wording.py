@@ -39,7 +39,9 @@ def corrected(cell: Cell, more_digits: int = 0) -> str:
     if cell.computed is None:
         return "?" if cell.verdict == "undecided" else "none"
     value = Decimal(cell.computed)
-    if not value.is_finite() or (cell.computed.lstrip("-").isdigit() and len(cell.computed) < 20 and "." not in cell.printed):
+    if not value.is_finite() or (
+        cell.computed.lstrip("-").isdigit() and len(cell.computed) < 20 and "." not in cell.printed
+    ):
         return cell.computed
     try:
         printed = Decimal(cell.printed)
@@ -59,7 +61,9 @@ def cell_place(cell: Cell) -> str:
 def reading_outcome(reading: ReadingResult) -> str:
     if reading.cells:
         return f"{reading.cells_explained} of {len(reading.cells)} are then within the last digit"
-    return {"holds": f"it is then true ({evidence(reading)})", "fails": "it is still false", "undecided": "undecided"}[reading.verdict]
+    return {"holds": f"it is then true ({evidence(reading)})", "fails": "it is still false", "undecided": "undecided"}[
+        reading.verdict
+    ]
 
 
 def derived_formula(claim: ClaimResult) -> sp.Basic | None:
@@ -81,7 +85,9 @@ def headline(claim: ClaimResult) -> str:
     """What is wrong or open, in one line."""
     differing = [cell for cell in claim.cells if cell.verdict == "differs"]
     if differing and (len(differing) == 1 or claim.kind == "numbers"):
-        return "; ".join(f"{cell_place(cell)} is printed {cell.printed}, and is {corrected(cell)}" for cell in differing)
+        return "; ".join(
+            f"{cell_place(cell)} is printed {cell.printed}, and is {corrected(cell)}" for cell in differing
+        )
     if differing:
         return f"{len(differing)} of {len(claim.cells)} cells differ"
     return claim.reason or (claim.counterexample.finding if claim.counterexample else "")

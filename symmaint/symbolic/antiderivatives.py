@@ -48,7 +48,9 @@ def _by_cases(body: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, facts: F
         if high != sp.oo and facts.sign(high - low) not in Sign.NONNEGATIVE:
             return None
         point, true_below = factored(-line[1] / line[0]), (switch.rel_op[0] == "<") == (direction > 0)
-        below, above = (body.xreplace({switch: sp.true if truth else sp.false}) for truth in (true_below, not true_below))
+        below, above = (
+            body.xreplace({switch: sp.true if truth else sp.false}) for truth in (true_below, not true_below)
+        )
         cases = []
         for condition, pieces in (
             (sp.false if high == sp.oo else sp.Le(high, point), [(below, low, high)]),

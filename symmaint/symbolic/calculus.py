@@ -7,8 +7,21 @@ import sympy as sp
 from symmaint.symbolic.antiderivatives import integrate
 from symmaint.symbolic.derivatives import as_cases, derivative
 from symmaint.symbolic.facts import Facts
-from symmaint.symbolic.functions import F, H, I, R, f, generic, generic_names, h, is_generic, mu, split_primes, symbol
-from symmaint.symbolic.functions import LIFETIME_FUNCTIONS
+from symmaint.symbolic.functions import (
+    LIFETIME_FUNCTIONS,
+    F,
+    H,
+    I,
+    R,
+    f,
+    generic,
+    generic_names,
+    h,
+    is_generic,
+    mu,
+    split_primes,
+    symbol,
+)
 from symmaint.symbolic.polynomials import expanded
 from symmaint.symbolic.substitution import BINDERS, bind_over, depends, parts, rewrite, substitute, unused_symbol
 from symmaint.symbolic.terms import affine, compact, linear_terms, monomial

@@ -63,10 +63,14 @@ def solve_for(expr: sp.Expr, x: sp.Symbol, facts: Facts, oriented: bool = True) 
     found = [_solve(expr, x, facts, oriented)]
     number, parts = factors(facts.normal.flatten(expr))
     restored = [(facts.normal.restore(factor), power) for factor, power in parts]
-    vanishing = [factor for factor, power in restored if power > 0 and depends(factor, x) and not facts.sign(factor).strict]
+    vanishing = [
+        factor for factor, power in restored if power > 0 and depends(factor, x) and not facts.sign(factor).strict
+    ]
     if len(vanishing) == 1:
         rest = sp.Mul(number, *(factor**power for factor, power in restored if factor != vanishing[0]))
-        found.append(_solve((facts.sign(rest).strict or 1) * vanishing[0], x, facts, oriented and bool(facts.sign(rest).strict)))
+        found.append(
+            _solve((facts.sign(rest).strict or 1) * vanishing[0], x, facts, oriented and bool(facts.sign(rest).strict))
+        )
     return min((form for form in found if form is not None), key=size, default=None)
 
 

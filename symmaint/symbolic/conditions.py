@@ -100,7 +100,9 @@ def derive_condition(goal: Goal, decision: Decision) -> Condition:
 def is_smooth(condition: Condition) -> bool:
     """Whether the objective and the condition are proved free of poles and kinks, as arguments from monotonicity need."""
     x, facts = condition.decision.variable, condition.facts
-    return bool(attempt(lambda: all(is_regular(part, x, facts) for part in (condition.objective, condition.sides.left))))
+    return bool(
+        attempt(lambda: all(is_regular(part, x, facts) for part in (condition.objective, condition.sides.left)))
+    )
 
 
 def _freeze(expr: sp.Expr, x: sp.Symbol, frozen: dict[sp.Expr, sp.Symbol]) -> sp.Expr:
@@ -241,7 +243,9 @@ def _quotient_rule(term: sp.Expr, change_of: Callable[[sp.Expr], sp.Expr], reduc
     number, found = factors(change_of(top) * bottom - top * change_of(bottom))
     gathered = []
     for factor, power in found:
-        hazards = sp.Add(*(part for part in sp.Add.make_args(factor) if any(isinstance(f, h) for f in sp.Mul.make_args(part))))
+        hazards = sp.Add(
+            *(part for part in sp.Add.make_args(factor) if any(isinstance(f, h) for f in sp.Mul.make_args(part)))
+        )
         flipped = factor.is_Add and hazards != 0 and reducer.sign(hazards) in Sign.NONPOSITIVE
         number *= (-1) ** (power % 2) if flipped else 1
         gathered.append(reducer.by_function(-factor if flipped else factor) ** power)

@@ -10,6 +10,7 @@ from symmaint.clock import OutOfTime, within
 from symmaint.errors import InputError
 from symmaint.symbolic.calculus import canonical
 from symmaint.symbolic.facts import Facts
+from symmaint.symbolic.induction import vanishes_by_induction
 from symmaint.symbolic.polynomials import factors
 from symmaint.symbolic.signs import SATISFYING, Sign
 from symmaint.symbolic.substitution import BINDERS, depends, free_symbols
@@ -46,7 +47,10 @@ def in_every_case(expr: sp.Basic, facts: Facts, test: Callable[[sp.Basic, Facts]
 
 
 def is_zero(expr: sp.Expr, facts: Facts) -> bool:
-    return in_every_case(canonical(expr, facts), facts, lambda case, known: known.normal.is_zero(case))
+    def test(case: sp.Basic, known: Facts) -> bool:
+        return known.normal.is_zero(case) or (case.has(sp.Sum) and vanishes_by_induction(case, known))
+
+    return in_every_case(canonical(expr, facts), facts, test)
 
 
 def follows(statement: sp.Basic, facts: Facts) -> bool:
@@ -120,7 +124,9 @@ def vanishes_with(first: sp.Expr, second: sp.Expr, x: sp.Symbol, facts: Facts) -
 
     def test(case: sp.Basic, known: Facts) -> bool:
         (number, held), (_, needed) = (factors(known.normal.flatten(part)) for part in case)
-        moving = [f for f, power in needed if power > 0 and depends(known.normal.restore(f), x) and Sign.ZERO in known.sign(f)]
+        moving = [
+            f for f, power in needed if power > 0 and depends(known.normal.restore(f), x) and Sign.ZERO in known.sign(f)
+        ]
         return number == 0 or (bool(moving) and set(moving) <= {factor for factor, power in held if power > 0})
 
     return in_every_case(sp.Tuple(canonical(first, facts), canonical(second, facts)), facts, test)

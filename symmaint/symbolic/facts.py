@@ -62,7 +62,9 @@ class Facts:
         if not is_integral or high == sp.oo or self.sign(high - low) in Sign.NONNEGATIVE:
             ends = [(low, variable), (variable, high)]
             ordered = sp.Lt if is_integral else sp.Le
-            relations += [ordered(*pair, evaluate=False) for pair in ends if not depends(sum(pair) - variable, variable)]
+            relations += [
+                ordered(*pair, evaluate=False) for pair in ends if not depends(sum(pair) - variable, variable)
+            ]
         integers = outer.integers - {variable} if is_integral else outer.integers | {variable}
         return facts_of(replace(outer, relations=tuple(relations), integers=integers, signed=outer.signed | {variable}))
 
@@ -230,7 +232,11 @@ class Facts:
             for lower in sp.Mul.make_args(second):
                 if upper.func != lower.func or upper == lower or not (upper.is_Pow or upper.is_Function):
                     continue
-                if upper.is_Pow and upper.exp == lower.exp and all(self.sign(p.base).strict > 0 for p in (upper, lower)):
+                if (
+                    upper.is_Pow
+                    and upper.exp == lower.exp
+                    and all(self.sign(p.base).strict > 0 for p in (upper, lower))
+                ):
                     slope = self.sign(upper.exp)
                 else:
                     slope = self._slopes.get(upper.func.__name__, Sign.ANY)

@@ -51,7 +51,9 @@ class Assumptions:
 
     def __or__(self, other: "Assumptions") -> "Assumptions":
         relations = tuple(dict.fromkeys(self.relations + other.relations))
-        return Assumptions(relations, self.integers | other.integers, self.signed | other.signed, self.trends | other.trends)
+        return Assumptions(
+            relations, self.integers | other.integers, self.signed | other.signed, self.trends | other.trends
+        )
 
     def about(self, symbols: frozenset[sp.Symbol]) -> "Assumptions":
         """What is known of these symbols alone."""

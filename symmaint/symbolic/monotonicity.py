@@ -85,7 +85,9 @@ def is_regular(expr: sp.Basic, x: sp.Symbol, facts: Facts) -> bool:
         body, variable, low, high = parts(expr)
         inside = facts.within(expr)
         moving = [variable, x] if depends(sp.Tuple(low, high), x) else [x]
-        return all(is_regular(end, x, facts) for end in (low, high)) and all(is_regular(body, v, inside) for v in moving)
+        return all(is_regular(end, x, facts) for end in (low, high)) and all(
+            is_regular(body, v, inside) for v in moving
+        )
     if not all(is_regular(arg, x, facts) for arg in expr.args):
         return False
     if expr.is_Add or expr.is_Mul or isinstance(expr, _ENTIRE):

@@ -56,6 +56,8 @@ class NormalForm:
         return self._atom(call, call) if call.func is kind else self.flatten(call)
 
     def _flatten(self, expr: sp.Expr) -> sp.Expr:
+        if expr in (sp.nan, sp.zoo, sp.oo, -sp.oo):  # as an atom it would cancel
+            raise ZeroDivisionError
         if expr.is_Add or expr.is_Mul:
             return expr.func(*map(self.flatten, expr.args))
         if expr is sp.E or isinstance(expr, sp.exp):

@@ -24,7 +24,8 @@ time_gained = gamma * Et(n - 1)
 general_repair = Model(
     cycle_cost / (Et(n) + time_gained),
     over="integer n >= 1",
-    parameters=COSTS | {"gamma": ("share of the time since the last failure that a repair gives back", "0 <= gamma <= 1")},
+    parameters=COSTS
+    | {"gamma": ("share of the time since the last failure that a repair gives back", "0 <= gamma <= 1")},
     name="general-repair",
     description="Cost rate of general repairs, replacing at the n-th failure",
 )
