@@ -58,6 +58,13 @@ def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentPars
         command.add_argument("papers", metavar="PAPER", nargs="*", help=_PAPERS)
         command.add_argument("--diagnose", action="store_true", help="search for the slip behind each failing claim")
         command.add_argument(
+            "--budget",
+            type=float,
+            default=limits.DIAGNOSIS_SECONDS,
+            metavar="S",
+            help="time for each diagnosis (default: %(default)g)",
+        )
+        command.add_argument(
             "--seconds",
             type=float,
             default=limits.CLAIM_SECONDS,

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import sympy as sp
 
+from symmaint.displayed import Displayed
 from symmaint.errors import suggestion
 
 if TYPE_CHECKING:
@@ -80,9 +81,28 @@ class ReadingResult(Finding):
     _claim: "Claim" = field(compare=False, repr=False)
 
 
+@dataclass(frozen=True, kw_only=True)
+class Diagnosis:
+    """A likely cause of a failure, found by search. `change` says it in words and `formula` in the plain grammar.
+
+    `reading` holds the lines to paste under the claim, and is empty for a slip in one printed number.
+    `explained` has the (row, column) of each differing cell that it accounts for. An equation has no cells.
+    """
+
+    change: str
+    formula: str
+    cells_explained: int
+    cells: int
+    reading: str = ""
+    explained: frozenset[tuple[int, str]] = field(default=frozenset(), repr=False)
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
-class ClaimResult(Finding):
-    """`surprise` says how the result departs from what the paper file records; it is empty if it does not."""
+class ClaimResult(Finding, Displayed):
+    """`surprise` says how the result departs from what the paper file records; it is empty if it does not.
+
+    `diagnosis_note` says that a search found no explanation, or was stopped early.
+    """
 
     label: str
     kind: str
@@ -90,16 +110,18 @@ class ClaimResult(Finding):
     surprise: str
     note: str
     readings: tuple[ReadingResult, ...] = ()
-    diagnoses: tuple[Any, ...] = ()
+    diagnoses: tuple[Diagnosis, ...] = ()
+    diagnosis_note: str = ""
     _claim: "Claim" = field(compare=False)
 
     def __repr__(self) -> str:
         differing = f", {self.counts['differs']} of {len(self.cells)} cells differ" if self.counts["differs"] else ""
-        return f"<Claim {self.label!r}: {self.verdict}{f' ({self.evidence})' if self.verdict == 'holds' else ''}{differing}>"
+        evidence = f" ({self.evidence})" if self.verdict == "holds" else ""
+        return f"<Claim {self.label!r}: {self.verdict}{evidence}{differing}>"
 
 
 @dataclass(frozen=True, repr=False)
-class PaperResult:
+class PaperResult(Displayed):
     """`paper["eq. 9"]` is the claim with that label."""
 
     id: str
@@ -124,7 +146,7 @@ class PaperResult:
 
 
 @dataclass(frozen=True, repr=False)
-class Verification:
+class Verification(Displayed):
     """`results["tradeoff-life"]` or `results[0]` is one paper's results."""
 
     papers: tuple[PaperResult, ...]

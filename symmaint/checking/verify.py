@@ -37,13 +37,25 @@ _CHECKERS: dict[str, Callable[[Claim], Finding]] = {
 }
 
 
-def verify(*papers: PaperName | Iterable[PaperName], seconds: float = limits.CLAIM_SECONDS) -> Verification:
+def verify(
+    *papers: PaperName | Iterable[PaperName],
+    seconds: float = limits.CLAIM_SECONDS,
+    diagnose: bool = False,
+    budget: float = limits.DIAGNOSIS_SECONDS,
+) -> Verification:
     """Check papers, each a bundled id, a paper file or its folder; by default all the bundled ones.
 
-    A claim that takes more than `seconds` is undecided.
+    A claim that takes more than `seconds` is undecided. With `diagnose`, the slip behind each failing claim is
+    searched for, for at most `budget` seconds a claim.
     """
     names = [name for given in papers for name in ([given] if isinstance(given, str | os.PathLike) else given)]
-    return verified(read_papers(names), seconds)
+    limits.check_seconds(budget)
+    results = verified(read_papers(names), seconds)
+    if diagnose:
+        from symmaint.checking.diagnosis import diagnosed
+
+        return diagnosed(results, budget)
+    return results
 
 
 def read_papers(names: Sequence[PaperName]) -> list[Paper]:
@@ -51,8 +63,7 @@ def read_papers(names: Sequence[PaperName]) -> list[Paper]:
 
 
 def verified(papers: Sequence[Paper], seconds: float, advance: Advance = lambda share, doing: None) -> Verification:
-    if not seconds > 0:
-        raise InputError(f"The time limit is {seconds}. Give a positive number of seconds.")
+    limits.check_seconds(seconds)
     results = []
     for paper in papers:
         claims = tuple(_result(paper, claim, seconds, advance) for claim in paper.claims)

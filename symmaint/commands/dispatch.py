@@ -4,8 +4,8 @@ import json
 from argparse import Namespace
 from typing import TYPE_CHECKING
 
+from symmaint import limits
 from symmaint.errors import InputError
-from symmaint.render.files import check_writable
 from symmaint.render.progress import progress
 
 if TYPE_CHECKING:
@@ -31,9 +31,16 @@ def _assignments(texts: list[str]) -> dict[str, str]:
 def _verified(options: Namespace) -> "Verification":
     from symmaint.checking.verify import read_papers, verified
 
+    limits.check_seconds(options.budget)
     papers = read_papers(options.papers)
     with progress("verifying", sum(len(paper.claims) for paper in papers)) as advance:
-        return verified(papers, options.seconds, advance)
+        results = verified(papers, options.seconds, advance)
+    if not options.diagnose:
+        return results
+    from symmaint.checking.diagnosis import diagnosed
+
+    with progress("diagnosing", sum(claim.verdict == "fails" for paper in results for claim in paper)) as advance:
+        return diagnosed(results, options.budget, advance)
 
 
 def verify(options: Namespace) -> int:
@@ -46,6 +53,15 @@ def verify(options: Namespace) -> int:
         print(terminal.details(results, options.formulas))
     else:
         print(terminal.summary(results))
+    return 0 if results.as_recorded else 1
+
+
+def report(options: Namespace) -> int:
+    from symmaint.commands.report import check_report_path, write_report
+
+    check_report_path(options.output)
+    results = _verified(options)
+    write_report(results, options.output)
     return 0 if results.as_recorded else 1
 
 
@@ -62,10 +78,14 @@ def solve(options: Namespace) -> int:
     from symmaint.render.model_text import solution_text
 
     if options.plot:
-        check_writable(options.plot)
+        from symmaint.commands.plot import check_plot_path, write_plot
+
+        check_plot_path(options.plot)
     model, values = find_model(options.model), _assignments(options.values)
     solution = model.solve(options.lifetime, values, options.digits)
     print(json.dumps(solution.to_dict(), indent=1) if options.json else solution_text(solution))
+    if options.plot:
+        write_plot(model, options.lifetime, values, solution, options.plot)
     return 0
 
 

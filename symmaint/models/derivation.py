@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import sympy as sp
 
+from symmaint.displayed import Displayed
 from symmaint.lifetimes.binding import Binding
 from symmaint.lifetimes.families import Lifetime
 from symmaint.models.argument import Argument, Step, Words
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, repr=False)
-class Derivation:
+class Derivation(Displayed):
     """What follows from a model's objective. Of two decisions, the formulas here are the continuous one's.
 
     `left_derivative` is the derivative of the condition's left side, on which uniqueness rests. `threshold` says when

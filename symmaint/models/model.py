@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import sympy as sp
 
+from symmaint.displayed import Displayed
 from symmaint.errors import InputError, suggestion
 from symmaint.formulas.ranges import decision_text, read_assumptions, read_decision
 from symmaint.formulas.scope import Scope
@@ -30,7 +31,7 @@ class Parameter(NamedTuple):
     range: str = ""
 
 
-class Model:
+class Model(Displayed):
     """An objective over a generic lifetime, to be minimised (or maximised) over one or two decisions.
 
     >>> import sympy

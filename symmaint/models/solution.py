@@ -6,9 +6,11 @@ from typing import Any
 
 import sympy as sp
 
+from symmaint.displayed import Displayed
+
 
 @dataclass(frozen=True, repr=False)
-class Solution:
+class Solution(Displayed):
     """The global optimum. Real numbers are sympy Floats with exactly the digits that are right.
 
     `kind` is "interior", "boundary" or "infinite"; an infinite optimum is `oo`, and the objective is its limit.

@@ -52,5 +52,9 @@ def _claim(claim: ClaimResult) -> dict[str, Any]:
             {"change": r.change, **_finding(r), "cells_explained": r.cells_explained, "cells": len(r.cells)}
             for r in claim.readings
         ],
-        "diagnoses": [],
+        "diagnoses": [
+            {key: getattr(found, key) for key in ("change", "formula", "cells_explained", "cells", "reading")}
+            for found in claim.diagnoses
+        ],
+        "diagnosis_note": claim.diagnosis_note,
     }

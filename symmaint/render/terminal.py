@@ -60,6 +60,8 @@ def summary(results: Verification) -> str:
                 f"{claim.label}: {claim.surprise + ' ' if claim.surprise else ''}{wording.headline(claim)}"
             )
             lines.append(f"  {_verdict(claim.verdict)} {textwrap.shorten(line, WIDTH, placeholder=' ...')}")
+            lines += [_wrapped(f"likely cause: {wording.likely_cause(found)}") for found in claim.diagnoses[:1]]
+            lines += [_wrapped(claim.diagnosis_note)] if claim.diagnosis_note else []
     total = [f"In all, {_tally(results.papers)}."] if len(results.papers) > 1 else []
     return "\n".join([*lines, "", *total, _closing(results) + " `symmaint verify PAPER` shows every claim."])
 
@@ -106,6 +108,13 @@ def _claim_lines(claim: ClaimResult, show_formulas: bool) -> Iterator[str]:
     yield from _cell_lines([cell for cell in claim.cells if cell.verdict in ("differs", "undecided")])
     for reading in claim.readings:
         yield _wrapped(f"reading: {reading.change.rstrip('.')}; {wording.reading_outcome(reading)}.")
+    for diagnosis in claim.diagnoses:
+        yield _wrapped(f"likely cause: {wording.likely_cause(diagnosis)}")
+        if diagnosis.reading:
+            yield _wrapped("To record it, paste this under the claim:", 14)
+            yield from (" " * 16 + terminal_text(line) for line in diagnosis.reading.splitlines())
+    if claim.diagnosis_note:
+        yield _wrapped(claim.diagnosis_note)
     if claim.note and claim.verdict != "holds":
         yield _wrapped(f"note: {claim.note}")
     if claim.surprise and claim.expected != "holds":

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import sympy as sp
 
-from symmaint.checking.results import Cell, ClaimResult, Finding, ReadingResult
+from symmaint.checking.results import Cell, ClaimResult, Diagnosis, Finding, ReadingResult
 from symmaint.formulas.to_text import tree_to_text
 from symmaint.models.derivation import shorthands_of
 from symmaint.symbolic.functions import symbol
@@ -64,6 +64,11 @@ def reading_outcome(reading: ReadingResult) -> str:
     return {"holds": f"it is then true ({evidence(reading)})", "fails": "it is still false", "undecided": "undecided"}[
         reading.verdict
     ]
+
+
+def likely_cause(diagnosis: Diagnosis) -> str:
+    share = f"; that reproduces {diagnosis.cells_explained} of {diagnosis.cells} cells" if diagnosis.cells else ""
+    return f"{diagnosis.change.rstrip('.')}{share}."
 
 
 def derived_formula(claim: ClaimResult) -> sp.Basic | None:
