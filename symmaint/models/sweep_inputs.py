@@ -133,6 +133,11 @@ class Rows:
 
     def __init__(self, model: "Model", lifetime: Lifetime | str | None, values: Mapping[str, Value]) -> None:
         self.lifetime, values, goal = inputs.as_lifetime(lifetime), inputs.by_name(values), model._goal
+        for name in inputs.own_functions(goal.objective):
+            if is_array(values.get(name)):
+                raise InputError(
+                    f"{name} is a function, and takes one formula. To vary it, give that a parameter: {name}='a*t^2'."
+                )
         self.binding = inputs.binding_for(goal.objective, model.name, self.lifetime, values)
         names = inputs.parameter_names(model, self.binding)
         inputs.check_names(model.name, values, names, [decision.name for decision in goal.decisions])

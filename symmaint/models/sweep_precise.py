@@ -42,7 +42,8 @@ class Job:
         return cls(model, life, rows.shared, columns, digits)
 
     def answer(self, cells: Cells) -> Answer:
-        values, arguments = dict(self.shared), {}
+        values = dict(self.shared)
+        arguments: dict[str, Value] = {}
         for (name, is_lifetimes), cell in zip(self.columns, cells, strict=True):
             (arguments if is_lifetimes else values)[name] = cell
         try:
@@ -64,7 +65,8 @@ def _on(executor: Executor, job: Job, rows: Sequence[Cells], size: int) -> Itera
     tasks = {}
     try:
         for first in range(0, len(rows), size):
-            tasks[executor.submit(answer_all, job, part := rows[first : first + size])] = part
+            part = rows[first : first + size]
+            tasks[executor.submit(answer_all, job, part)] = part
         for task in as_completed(list(tasks)):
             yield from zip(tasks.pop(task), task.result(), strict=True)
     except BrokenExecutor:

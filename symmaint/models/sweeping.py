@@ -1,12 +1,11 @@
 """Solve a model for many rows: in doubles where the error bound allows it, else by the precise solver."""
 
-import math
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Executor
 from contextlib import ExitStack, closing, contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,19 +14,19 @@ from symmaint.formulas.values import Value
 from symmaint.lifetimes.families import Lifetime
 from symmaint.models import inputs
 from symmaint.models.solution import Solution
-from symmaint.models.sweep import Sweep
+from symmaint.models.sweep import Sweep, texts_of
 from symmaint.models.sweep_inputs import Rows
 from symmaint.models.sweep_precise import Answer, Cells, Job, answers
 from symmaint.numeric.arrays.contest import KINDS, UNSOLVED, Optima
 from symmaint.numeric.arrays.optima import CHUNK, find_optima
-from symmaint.numeric.arrays.rows import TINY, Array
+from symmaint.numeric.arrays.rows import Array
 
 if TYPE_CHECKING:
     from symmaint.models.model import Model
 
 DIGITS = 12
 TOLERANCE = 4e-13  # less than half a unit of the twelfth digit, whatever the first is
-_DOUBLE_DIGITS = 17
+_DOUBLE_DIGITS = 15  # as many as every double keeps
 _QUIET_SECONDS = 0.5
 
 
@@ -77,21 +76,10 @@ def precise_answers(
                 yield alike[cells], answer
 
 
-def texts_of(solution: Solution) -> list[Any]:
-    """Each decision and then the objective, as decimals with only right digits."""
-    written = solution.to_dict()
-    return [*written["optimum"].values(), written["objective"]]
-
-
 def _fit_for_doubles(answer: Answer) -> Answer:
-    if isinstance(answer, str):
+    if isinstance(answer, str) or answer.digits >= DIGITS:
         return answer
-    if answer.digits < DIGITS:
-        return f"Only {answer.digits} digits can be established here. Ask for that many digits."
-    for name, text in zip([*answer.optimum, "The objective"], map(str, texts_of(answer)), strict=True):
-        if text not in ("0", "inf", "-inf") and not TINY < abs(float(text)) < math.inf:
-            return f"{name} = {text[:60]} is beyond the range of doubles. Ask for {DIGITS} digits to get it."
-    return answer
+    return f"Only {answer.digits} digits can be established here. Ask for that many digits."
 
 
 def sweep(
@@ -135,4 +123,5 @@ def sweep(
         _inputs={str(key) if titles.count(c.name) > 1 else c.name: c.cells for key, c in rows.columns.items()},
         _bounds=[number.error for number in found.numbers],
         _solutions=solutions,
+        _digits=digits,
     )

@@ -50,7 +50,7 @@ def _is_lifetime(binding: Binding, columns: Columns, count: int) -> Array:
             alive = survival.at(rows)(_AGES)[0]
             plain = (alive >= 0) & (plain | (alive < 1e-280))
         valid[rows] &= np.broadcast_to(plain, (len(_AGES), len(rows))).all(axis=0)
-    for row in np.flatnonzero(~valid):
+    for row in np.flatnonzero(~valid).tolist():
         try:
             check_lifetime(binding, exact_row(own, row))
             valid[row] = True

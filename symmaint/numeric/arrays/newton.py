@@ -16,7 +16,8 @@ def _approach(function: Function, axis: Axis, u: Array, low: Array, high: Array,
     """For each row: a u close to the root, the point before that, and the slope's derivative there."""
     count = len(u)
     results, rows, start = [np.full(count, np.nan) for _ in range(3)], np.arange(count), u
-    stride, earlier = 2.0, np.float64(np.inf)
+    stride = 2.0
+    earlier: Array = np.float64(np.inf)
     for turn in range(_MOST_STEPS):
         point, speed = axis.point(u)
         slope, bend = function(point)

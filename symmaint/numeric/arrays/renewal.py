@@ -16,7 +16,7 @@ def renewal_step(detail: tuple[Binding, int], columns: Columns, bounded: bool, t
     times = np.broadcast_to(flat(time, shape).value, count)
     usable = np.isfinite(times + sum(column.value for column in columns.values())) & (times >= 0)
     value, error = np.full((2, count), np.nan)
-    for row in np.flatnonzero(usable):
+    for row in np.flatnonzero(usable).tolist():
         try:
             with working(ROUGH_BITS, rigorous=False):
                 found = arb(lifetime.renewal_step(detail, exact_row(columns, row), arb(times[row])))
