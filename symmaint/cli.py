@@ -1,6 +1,7 @@
 """The command line's arguments and exit status. The work is in commands/, which is imported only when it is needed."""
 
 import argparse
+import gc
 import io
 import os
 import sys
@@ -123,6 +124,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    if arguments is None:  # the process is ours, and sympy's many small objects live as long as it does
+        gc.set_threshold(50_000)
     try:
         status = _run(sys.argv[1:] if arguments is None else arguments)
         sys.stdout.flush()

@@ -15,6 +15,7 @@ SUM_TERMS = 100_000
 DIGITS = 5_000
 SWEEP_ROWS = 10_000_000
 CLAIM_SECONDS = 60.0
+CLAIM_BYTES = 1_500_000_000
 DIAGNOSIS_SECONDS = 60.0  # for each failing claim
 CERTIFY_SECONDS = 20.0  # to prove one number; after it the number is confirmed at a second precision
 SYMBOLIC_SECONDS = 4.0  # one attempt at a proof, limit or closed form; the numeric test decides after it

@@ -1,4 +1,4 @@
-"""Check every claim of some papers, each within its own time limit."""
+"""Check every claim of some papers, and each failing claim again under its readings."""
 
 import os
 from collections.abc import Callable, Iterable, Sequence
@@ -6,35 +6,16 @@ from dataclasses import fields
 from typing import Any
 
 from symmaint import limits
-from symmaint.checking.condition import check_condition
-from symmaint.checking.identity import check_identity
-from symmaint.checking.optimum import check_optimum
+from symmaint.checking.one_claim import check as check
 from symmaint.checking.recorded import surprise
 from symmaint.checking.results import ClaimResult, Finding, PaperResult, ReadingResult, Verification
-from symmaint.checking.table import check_table
-from symmaint.checking.theorem import check_at_optimum, check_theorem, check_unique
-from symmaint.checking.trend import check_trend
-from symmaint.clock import OutOfTime, within
-from symmaint.errors import InputError, SolveError
-from symmaint.formulas.scope import DefinitionError
-from symmaint.numeric.precision import ROUGH_BITS, Undefined, working
+from symmaint.checking.workers import Agenda, in_turn, side_by_side
 from symmaint.reading.claims import Claim
 from symmaint.reading.finding import bundled, find_paper
 from symmaint.reading.paper import Paper, read_paper
 
 PaperName = str | os.PathLike[str]
 Advance = Callable[[float, str], None]  # the share of one claim that is done, and which claim
-
-_CHECKERS: dict[str, Callable[[Claim], Finding]] = {
-    "identity": check_identity,
-    "inequality": check_identity,
-    "condition": check_condition,
-    "optimum": check_optimum,
-    "at_optimum": check_at_optimum,
-    "theorem": check_theorem,
-    "unique": check_unique,
-    "trend": check_trend,
-}
 
 
 def verify(
@@ -62,40 +43,39 @@ def read_papers(names: Sequence[PaperName]) -> list[Paper]:
     return [read_paper(path) for path in (list(map(find_paper, names)) if names else bundled().values())]
 
 
-def verified(papers: Sequence[Paper], seconds: float, advance: Advance = lambda share, doing: None) -> Verification:
+def verified(
+    papers: Sequence[Paper], seconds: float, advance: Advance = lambda share, doing: None, apart: bool = False
+) -> Verification:
+    """With `apart`, the checks run in processes of their own. Only a caller that has no other threads may ask that."""
     limits.check_seconds(seconds)
-    results = []
-    for paper in papers:
-        claims = tuple(_result(paper, claim, seconds, advance) for claim in paper.claims)
-        results.append(PaperResult(paper.id, paper.spec.title, claims, paper))
-    return Verification(tuple(results))
+    if not apart:
+        return Verification(tuple(in_turn([_paper_result(paper, advance) for paper in papers], seconds)))
+    order = sorted(range(len(papers)), key=lambda index: -sum(map(_work, _all_claims(papers[index]))))
+    claims = [claim for paper in papers for claim in _all_claims(paper)]
+    found = side_by_side([_paper_result(papers[index], advance) for index in order], claims, seconds)
+    return Verification(tuple(found[order.index(index)] for index in range(len(papers))))
 
 
-def check(claim: Claim, seconds: float, advance: Callable[[float], None] = lambda share: None) -> Finding:
-    def work() -> Finding:
-        with working(ROUGH_BITS, rigorous=False):
-            return _CHECKERS[claim.kind](claim) if claim.kind in _CHECKERS else check_table(claim, advance)
+def _all_claims(paper: Paper) -> list[Claim]:
+    return [*paper.claims, *(claim for again in paper.readings.values() for claim in again)]
 
-    try:
-        with working(ROUGH_BITS):  # waiting for another thread's turn is not this claim's time
-            return within(seconds, work)
-    except OutOfTime:
-        return Finding("undecided", reason=f"It ran out of time after {seconds:g} s. Allow more with --seconds.")
-    except DefinitionError:
-        raise
-    except (InputError, SolveError) as error:
-        return Finding("undecided", reason=str(error))
-    except Undefined as error:
-        return Finding("undecided", reason=f"A formula has no value: it holds {error}.")
-    except (ArithmeticError, MemoryError, NotImplementedError, RecursionError, TypeError, ValueError) as error:
-        return Finding("undecided", reason=f"The computation gave up ({type(error).__name__}). Simplify the formula.")
+
+def _work(claim: Claim) -> int:
+    return len(claim.rows.rows) if claim.rows else 20
 
 
 def _parts(finding: Finding) -> dict[str, Any]:
     return {field.name: getattr(finding, field.name) for field in fields(Finding)}
 
 
-def _result(paper: Paper, claim: Claim, seconds: float, advance: Advance) -> ClaimResult:
+def _paper_result(paper: Paper, advance: Advance) -> Agenda[PaperResult]:
+    claims = []
+    for claim in paper.claims:
+        claims.append((yield from _claim_result(paper, claim, advance)))
+    return PaperResult(paper.id, paper.spec.title, tuple(claims), paper)
+
+
+def _claim_result(paper: Paper, claim: Claim, advance: Advance) -> Agenda[ClaimResult]:
     done, doing = 0.0, f"{paper.id}, {claim.label}"
 
     def step(share: float) -> None:
@@ -104,11 +84,10 @@ def _result(paper: Paper, claim: Claim, seconds: float, advance: Advance) -> Cla
         advance(share / (1 + len(claim.spec.reading)), doing)
 
     step(0)
-    finding = check(claim, seconds, step)
-    again = zip(claim.spec.reading, paper.readings[claim.label], strict=True) if finding.verdict != "holds" else ()
-    readings = tuple(
-        ReadingResult(**_parts(check(read, seconds, step)), change=r.change, _claim=read) for r, read in again
-    )
+    finding, readings = (yield claim, step), []
+    if finding.verdict != "holds":
+        for reading, read in zip(claim.spec.reading, paper.readings[claim.label], strict=True):
+            readings.append(ReadingResult(**_parts((yield read, step)), change=reading.change, _claim=read))
     advance(1 - done, doing)
     return ClaimResult(
         **_parts(finding),
@@ -117,6 +96,6 @@ def _result(paper: Paper, claim: Claim, seconds: float, advance: Advance) -> Cla
         expected=claim.spec.expect,
         surprise=surprise(claim.spec, finding, readings),
         note=claim.spec.note,
-        readings=readings,
+        readings=tuple(readings),
         _claim=claim,
     )

@@ -34,7 +34,7 @@ def _verified(options: Namespace) -> "Verification":
     limits.check_seconds(options.budget)
     papers = read_papers(options.papers)
     with progress("verifying", sum(len(paper.claims) for paper in papers)) as advance:
-        results = verified(papers, options.seconds, advance)
+        results = verified(papers, options.seconds, advance, apart=True)
     if not options.diagnose:
         return results
     from symmaint.checking.diagnosis import diagnosed

@@ -106,6 +106,18 @@ def rgamma(value: Number) -> Number:
     return arb(value).rgamma() if whole is None else ZERO if whole <= 0 else 1 / gamma(value)
 
 
+def _far_tail(order: arb, z: arb) -> arb:
+    """The upper incomplete Gamma function by parts. Out here Arb would turn to slow quadrature.
+
+    After k steps the rest is a multiple of Gamma(order - k, z), which is below twice its own first term.
+    """
+    total, term, k = arb(0), arb(1), 0
+    while abs(term).upper() > arb(2) ** -ctx.prec and k < ctx.prec:
+        k += 1
+        total, term = total + term, term * (order - k) / z
+    return (total + arb(0, 2 * abs(term).upper())) * z ** (order - 1) * (-z).exp()
+
+
 def _incomplete(order: Number, z: Number, upper: bool) -> Number:
     if z < 0:
         raise Undefined("an incomplete Gamma function of a negative number")
@@ -114,8 +126,8 @@ def _incomplete(order: Number, z: Number, upper: bool) -> Number:
     z, order = arb(z), arb(order)
     if not z > 0:
         return _from_ends(lambda end: _incomplete(order, end, upper), z)
-    if z > 4 * (ctx.prec + abs(order)) ** 2 and not upper and order > 0:
-        return order.gamma() - arb(0, arb(2) ** (-2 * ctx.prec))  # the tail is far smaller still
+    if z > (ctx.prec + abs(order)) ** 2 and (upper or order > 0):
+        return _far_tail(order, z) if upper else order.gamma() - _far_tail(order, z)
 
     def at(point: arb) -> arb:
         return point.gamma_upper(order) if upper else point.gamma_lower(order)

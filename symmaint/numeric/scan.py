@@ -1,6 +1,5 @@
 """The search for a global minimum where nothing is proved: every local minimum, kink and end is compared."""
 
-from dataclasses import dataclass
 from math import log
 
 from flint import arb, fmpq
@@ -30,16 +29,12 @@ _KINK_BITS = 200  # the slope is taken this close to either side of a kink
 _MOST_REFINEMENTS = 600
 
 
-@dataclass(frozen=True)
 class Sample:
-    point: Number
-    slope: Number
-    loss: Number
+    """`direction` is 0 where the loss is flat or infinite, or its slope is lost in rounding."""
 
-    @property
-    def direction(self) -> int:
-        """0 where the loss is flat or infinite, or its slope is lost in rounding."""
-        return 0 if is_infinite(self.loss) else sign(self.slope) or 0
+    def __init__(self, point: Number, slope: Number, loss: Number) -> None:
+        self.point, self.slope, self.loss = point, slope, loss
+        self.direction = 0 if is_infinite(loss) else sign(slope) or 0
 
 
 class Scan:
@@ -102,7 +97,7 @@ class Scan:
         samples: list[Sample] = []
         for point in points:
             samples.append(self.sample(point))
-            lost = len(samples) > 3 and all(sign(sample.slope) is None for sample in samples[-3:])
+            lost = not samples[-1].direction and len(samples) > 3 and all(sign(s.slope) is None for s in samples[-3:])
             if lost and is_infinite(self.axis.high) and point > 64 * self.axis.scale and self.instance.marks:
                 break
         return samples
@@ -148,7 +143,9 @@ class Scan:
                 on_it = kink.loss()
             except Undefined:
                 on_it = UNRESOLVED
-            apart = [side for side, s in sides.items() if not abs(s.loss - on_it) <= (abs(s.loss) + 2**-60) / 2**60]
+            apart = [
+                side for side, s in sides.items() if not abs(s.loss - on_it) <= (abs(s.loss) + fmpq(1, 2**60)) / 2**60
+            ]
         if not apart:
             if any(sample.direction == -side for side, sample in sides.items()):
                 return []
@@ -164,11 +161,16 @@ class Scan:
         index, spent = 0, 0
         while index + 1 < len(samples) and spent < _MOST_REFINEMENTS:
             first, second = samples[index : index + 2]
+            against = first.direction == second.direction and (
+                second.loss < first.loss if first.direction > 0 else second.loss > first.loss
+            )
+            if not (against or _dips(samples, index) or _dips(samples, index + 1)):
+                index += 1
+                continue
             with working(ROUGH_BITS):
                 width = (arb(second.point) - first.point) / (abs(arb(first.point)) + abs(arb(second.point)))
-                against = first.direction == second.direction and (second.loss - first.loss) * first.direction < 0
-                suspect = against or (width > 2**-7 and (_dips(samples, index) or _dips(samples, index + 1)))
-                between = self.sample(halfway(first.point, second.point)) if suspect and width > 2**-48 else None
+                is_wide = width > (2**-48 if against else 2**-7)
+                between = self.sample(halfway(first.point, second.point)) if is_wide else None
             if against and (between is None or is_infinite(between.loss) or not is_finite(between.loss)):
                 raise SolveError(
                     f"The objective diverges or jumps near {self.instance.where(first.point)}. "
@@ -204,5 +206,7 @@ class Scan:
 def _dips(samples: list[Sample], index: int) -> bool:
     if not 0 < index < len(samples) - 1:
         return False
-    before, here, after = (samples[index].direction * samples[index + k].slope for k in (-1, 0, 1))
-    return bool(here < before and here < after and 3 * here < before + after)
+    before, here, after = samples[index - 1].slope, samples[index].slope, samples[index + 1].slope
+    if samples[index].direction > 0:
+        return bool(here < before and here < after and 3 * here < before + after)
+    return bool(here > before and here > after and 3 * here > before + after)

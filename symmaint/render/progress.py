@@ -23,11 +23,17 @@ def progress(description: str, total: float) -> Iterator[Advance]:
         from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
         columns = BarColumn(), TaskProgressColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
-        with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
-            task = bar.add_task(description, total=total)
+        # No thread refreshes the bar: a process with threads must not fork.
+        plain = {"auto_refresh": False, "redirect_stdout": False, "redirect_stderr": False}
+        with Progress(*columns, console=Console(stderr=True), transient=True, **plain) as bar:  # type: ignore[arg-type]
+            task, drawn = bar.add_task(description, total=total), 0.0
 
             def on_bar(steps: float = 1, doing: str = "") -> None:
+                nonlocal drawn
                 bar.update(task, advance=steps, description=terminal_text(f"{description} {doing}")[:70])
+                if not steps or time.monotonic() - drawn > 0.1:
+                    bar.refresh()
+                    drawn = time.monotonic()
 
             yield on_bar
         return

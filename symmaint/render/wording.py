@@ -6,7 +6,7 @@ from decimal import Decimal
 import sympy as sp
 
 from symmaint.checking.results import Cell, ClaimResult, Diagnosis, Finding, ReadingResult
-from symmaint.formulas.to_text import tree_to_text
+from symmaint.formulas.to_text import to_text, tree_to_text
 from symmaint.models.derivation import shorthands_of
 from symmaint.symbolic.functions import symbol
 from symmaint.symbolic.shorthands import abbreviated
@@ -95,4 +95,11 @@ def headline(claim: ClaimResult) -> str:
         )
     if differing:
         return f"{len(differing)} of {len(claim.cells)} cells differ"
-    return claim.reason or (claim.counterexample.finding if claim.counterexample else "")
+    example, derived = claim.counterexample, derived_formula(claim)
+    if example is None:
+        return claim.reason
+    if derived is not None and len(formula := to_text(derived)) <= 70:
+        return f"what follows is {formula}"
+    if claim.kind == "theorem" and example.lifetime:
+        return f"with {example.lifetime}, for one, {example.finding}"
+    return example.finding if claim.kind == "trend" or not example.values else f"in a counterexample, {example.finding}"

@@ -1,8 +1,9 @@
 """What follows from assumptions about signs. Every answer is safe: where reasoning ends, any sign is possible."""
 
 from dataclasses import replace
+from fractions import Fraction
 from functools import lru_cache, reduce
-from itertools import combinations
+from itertools import combinations, starmap
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -10,6 +11,7 @@ from sympy.core.function import AppliedUndef
 from symmaint.clock import OutOfTime
 from symmaint.symbolic.functions import LifetimeFunction, Phi, split_primes
 from symmaint.symbolic.goal import TRENDS, Assumptions, Optimum
+from symmaint.symbolic.monomials import Monomial, Terms, cofactor, minus_multiple, terms_of
 from symmaint.symbolic.normal_form import NormalForm
 from symmaint.symbolic.polynomials import expanded, factors
 from symmaint.symbolic.signs import SATISFYING, Sign
@@ -28,7 +30,7 @@ class Facts:
         self._slopes = _GROWING | {"R": Sign.NEGATIVE}
         self._slopes |= {name: SATISFYING[TRENDS[trend]] for name, trend in assumptions.trends}
         self._symbols: dict[sp.Symbol, Sign] = {}
-        self._known: list[tuple[sp.Expr, Sign]] = []  # flat polynomials that are positive, or not negative
+        self._known: list[tuple[Terms, Sign]] = []  # flat polynomials that are positive, or not negative
         self._signs: dict[sp.Expr, Sign] = {}
         for relation in sorted(assumptions.relations, key=size):
             if relation.is_Relational and not relation.has(sp.oo):
@@ -48,7 +50,7 @@ class Facts:
             except (OutOfTime, ZeroDivisionError):
                 return
             if outside.strict and unknown.free_symbols:
-                self._known.append((expanded(outside.strict * unknown), sign))
+                self._known.append((terms_of(expanded(outside.strict * unknown)), sign))
                 self._signs.clear()
                 self._symbols.clear()
                 self.normal.flattened.clear()
@@ -145,16 +147,16 @@ class Facts:
                 unknown *= factor ** (2 - power % 2)
         return outside, unknown
 
-    def _termwise(self, flat: sp.Expr) -> Sign:
-        return reduce(Sign.plus, map(self._monomial_sign, sp.Add.make_args(flat)))
-
-    def _monomial_sign(self, monomial: sp.Expr) -> Sign:
-        sign = Sign.POSITIVE
-        for factor in sp.Mul.make_args(monomial):
-            base, power = (factor, sp.S.One) if factor.is_Number else factor.as_base_exp()
+    def _term_sign(self, monomial: Monomial, number: int | Fraction) -> Sign:
+        sign = Sign.POSITIVE if number > 0 else Sign.NEGATIVE
+        for base, power in monomial:
             found = self._variable_sign(base) if base.is_Symbol else self.sign(base)
-            sign = sign.times(_power_sign(found, power, power.is_Integer, bool(power < 0)))
+            if found is not Sign.POSITIVE:
+                sign = sign.times(_power_sign(found, sp.Rational(power), power.denominator == 1, power < 0))
         return sign
+
+    def _termwise(self, terms: Terms) -> Sign:
+        return reduce(Sign.plus, starmap(self._term_sign, terms.items()), Sign.ZERO)
 
     def _variable_sign(self, variable: sp.Symbol) -> Sign:
         if variable not in self._symbols:
@@ -168,31 +170,28 @@ class Facts:
         return self._symbols[variable]
 
     def _polynomial_sign(self, polynomial: sp.Expr) -> Sign:
-        sign = self._termwise(polynomial)
+        sign = self._termwise(terms := terms_of(polynomial))
         if not sign.strict:
-            sign &= self._floor(polynomial, 2)
+            sign &= self._floor(terms, 2)
         if not sign.strict:
-            sign &= self._floor(-polynomial, 2).negated()
+            sign &= self._floor({monomial: -number for monomial, number in terms.items()}, 2).negated()
         return sign or Sign.ANY
 
-    def _floor(self, polynomial: sp.Expr, depth: int) -> Sign:
+    def _floor(self, terms: Terms, depth: int) -> Sign:
         """Try to write the polynomial as positive multiples of known facts plus terms that are not negative."""
-        best = self._termwise(polynomial)
-        if best is Sign.POSITIVE or not depth:
-            return best if best in Sign.NONNEGATIVE else Sign.ANY
+        best = self._termwise(terms)
         best = best if best in Sign.NONNEGATIVE else Sign.ANY
-        terms = sp.Add.make_args(polynomial)
-        doubtful = [term for term in terms if self._monomial_sign(term) is not Sign.POSITIVE]
-        for fact, fact_sign in self._known if len(terms) <= 12 else ():
-            # The first term that is not positive must be cancelled by some term of some fact.
-            for fact_term in sp.Add.make_args(fact):
-                multiple = doubtful[0] / fact_term
-                if sp.denom(multiple).free_symbols or not multiple.as_coeff_Mul()[0].is_positive:
+        if best is Sign.POSITIVE or not depth or not 0 < len(terms) <= 12:
+            return best
+        # The first term that is not positive must be cancelled by some term of some fact.
+        doubtful, number = next(term for term in terms.items() if self._term_sign(*term) is not Sign.POSITIVE)
+        for fact, fact_sign in self._known:
+            for fact_term, fact_number in fact.items():
+                if number * fact_number < 0 or (multiple := cofactor(doubtful, fact_term)) is None:
                     continue
-                if (multiple_sign := self._monomial_sign(multiple)) in Sign.NONNEGATIVE:
-                    rest = polynomial - sp.Add(*(multiple * term for term in sp.Add.make_args(fact)))
-                    rest_sign = Sign.ZERO if rest == 0 else self._floor(rest, depth - 1)
-                    best &= multiple_sign.times(fact_sign).plus(rest_sign) | Sign.POSITIVE
+                if (multiple_sign := self._term_sign(multiple, 1)) in Sign.NONNEGATIVE:
+                    rest = minus_multiple(terms, Fraction(number) / fact_number, multiple, fact)
+                    best &= multiple_sign.times(fact_sign).plus(self._floor(rest, depth - 1)) | Sign.POSITIVE
                     if best is Sign.POSITIVE:
                         return best
         return best

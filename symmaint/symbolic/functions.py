@@ -1,5 +1,6 @@
 """The functions of a generic lifetime, each with its derivative, and the functions that a model leaves open."""
 
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
@@ -137,6 +138,8 @@ def is_generic(expr: sp.Basic) -> bool:
     return isinstance(expr, LifetimeFunction | AppliedUndef)
 
 
-def generic_names(expr: sp.Basic) -> set[str]:
+@lru_cache(maxsize=65536)
+def generic_names(expr: sp.Basic) -> frozenset[str]:
     """The names, without primes, of all functions in `expr` that lack a formula."""
-    return {split_primes(type(call).__name__)[0] for call in expr.atoms(LifetimeFunction, AppliedUndef)}
+    own = [split_primes(type(expr).__name__)[0]] if is_generic(expr) else []
+    return frozenset(own).union(*map(generic_names, expr.args))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import sympy as sp
 from sympy.core.symbol import Str
@@ -187,6 +187,7 @@ def change_goals(expr: sp.Basic, change: Callable[[Goal], Goal]) -> sp.Basic:
     return rewrite(expr, rule) if expr.has(Optimum) else expr
 
 
-def functions_needed(expr: sp.Basic) -> set[str]:
+@lru_cache(maxsize=16384)
+def functions_needed(expr: sp.Basic) -> frozenset[str]:
     """The names of the generic functions in `expr` and in the goals whose optima it holds."""
     return generic_names(expr).union(*(functions_needed(node.goal.objective) for node in expr.atoms(Optimum)))
