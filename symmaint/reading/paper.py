@@ -10,6 +10,7 @@ from symmaint import limits
 from symmaint.errors import suggestion
 from symmaint.models.model import Model
 from symmaint.reading.claims import Claim, build_claim
+from symmaint.reading.figures import MOST_FIGURES, Figure, read_figure
 from symmaint.reading.names import with_names_checked
 from symmaint.reading.schema import ClaimSpec, PaperSpec, ReadingSpec, listed, paper_spec
 from symmaint.reading.source import Place, read_source
@@ -25,6 +26,7 @@ class Paper:
     models: dict[str, Model]
     claims: tuple[Claim, ...]
     readings: dict[str, tuple[Claim, ...]]  # by label: the claim again under each of its readings
+    figures: tuple[Figure, ...] = ()
 
     def under(self, claim: Claim, readings: Sequence[ReadingSpec]) -> Claim:
         """The claim with the changes of these readings, the later on top of the earlier."""
@@ -69,6 +71,22 @@ def _inheriting(spec: ClaimSpec, like: Claim | None) -> ClaimSpec:
     )
 
 
+def _figures(vocabulary: Vocabulary, claims: dict[str, Claim]) -> tuple[Figure, ...]:
+    figures: dict[str, Figure] = {}
+    if len(vocabulary.spec.figure) > MOST_FIGURES:
+        raise vocabulary.place.error(f"The file has more than {MOST_FIGURES} figures, which is the limit. Split it.")
+    for index, spec in enumerate(vocabulary.spec.figure):
+        here = vocabulary.place.at("figure", index)
+        if spec.label in figures:
+            raise here.at("label").error("An earlier figure has this label. Choose another.")
+        if spec.like is not None and spec.like not in claims:
+            raise here.at("like").error(f"No claim has this label. {suggestion(spec.like, claims)}")
+        like = claims[spec.like] if spec.like is not None else None
+        own = ClaimSpec(spec.label, model=spec.model, lifetime=spec.lifetime, given=spec.given)
+        figures[spec.label] = read_figure(spec, _inheriting(own, like), like, vocabulary, here)
+    return tuple(figures.values())
+
+
 def read_paper(path: Path) -> Paper:
     source = read_source(path)
     spec = paper_spec(source.data, place := Place(source))
@@ -93,4 +111,4 @@ def read_paper(path: Path) -> Paper:
             again.append(_under(spec, claim, stack, like))
         claims[stated.label], readings[stated.label] = claim, tuple(again)
     name = path.resolve().parent.name if path.name == "paper.toml" else path.stem
-    return Paper(name, spec, place, vocabulary, models, tuple(claims.values()), readings)
+    return Paper(name, spec, place, vocabulary, models, tuple(claims.values()), readings, _figures(vocabulary, claims))

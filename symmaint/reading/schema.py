@@ -87,6 +87,30 @@ class ClaimSpec(Struct, frozen=True):
     reading: list[ReadingSpec] = []
 
 
+class PanelSpec(Struct, frozen=True):
+    curves: dict[str, Scalar] | list[str] | str = {}
+    areas: dict[str, Scalar] = {}
+    marks: dict[str, Scalar] | list[str] | str = {}
+    axis: str = ""
+
+
+class FigureSpec(Struct, frozen=True):
+    label: str
+    along: str
+    caption: str = ""
+    like: str | None = None
+    model: str | None = None
+    lifetime: str | None = None
+    given: dict[str, Scalar] = {}
+    grid: dict[str, list[Scalar]] = {}
+    log: Literal["", "x", "y", "xy"] = ""
+    curves: dict[str, Scalar] | list[str] | str = {}
+    areas: dict[str, Scalar] = {}
+    marks: dict[str, Scalar] | list[str] | str = {}
+    axis: str = ""
+    panel: list[PanelSpec] = []
+
+
 class PaperSpec(Struct, frozen=True):
     format: int = FORMAT
     title: str = ""
@@ -99,6 +123,7 @@ class PaperSpec(Struct, frozen=True):
     define: dict[str, Scalar] = {}
     model: dict[str, ModelSpec] = {}
     claim: list[ClaimSpec] = []
+    figure: list[FigureSpec] = []
 
 
 _WORDS = {
