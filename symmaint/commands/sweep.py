@@ -123,7 +123,7 @@ def run(
         for name, entries in zip(table.columns, zip(*table.rows, strict=True), strict=True):
             if is_used := name in needed:
                 values[name] = _along([_cell(entry, name) for entry in entries], 0, axes)
-            units.append(Given(name, [entry.text for entry in entries], 0, is_used))
+            units.append(Given(name, [e.text if is_used else e.written or e.text for e in entries], 0, is_used))
         given = units + given
     lengths = {column.axis: len(column.texts) for column in given}
     shape = tuple(lengths.get(axis, 1) for axis in range(axes))

@@ -47,7 +47,8 @@ class Entries:
         if isinstance(cell, Stored):
             shown, full = content(str(cell)), content(cell.full)
             # A format may hide digits. A printed result is what is shown, but an input is what is stored.
-            return Entry(*(shown if printed or shown.value == full.value else full), place)
+            entry = shown if printed or shown.value == full.value else full
+            return Entry(*entry, place, str(cell) if self.batch and entry is shown and cell != entry.text else "")
         if cell in self._doubtful:
             if self.batch and self._mixed:
                 return Entry(cell, "text", None, None, place)
@@ -67,4 +68,5 @@ class Entries:
                     f'{quoted(cell)} is no number where the decimal mark is "{self.mark}". '
                     "Write the whole table with one decimal mark.",
                 )
-        return Entry(*self._known[cell], place)
+        known = self._known[cell]
+        return Entry(*known, place, cell if self.batch and cell != known.text else "")

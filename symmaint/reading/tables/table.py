@@ -16,6 +16,7 @@ class Entry:
     value: Fraction | None
     unit: Fraction | None
     place: str
+    written: str = ""  # the cell as it stands, where `text` respells it: the id 007 is not 7
 
 
 @dataclass(frozen=True)

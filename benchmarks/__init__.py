@@ -1,0 +1,1 @@
+"""Run with `python -m benchmarks [NAME ...]`. docs/benchmarks.md has the figures and the method."""
