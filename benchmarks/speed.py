@@ -34,9 +34,8 @@ def bisected(shape, scale, c_f):
     for _ in range(60):
         middle = (low + high) / 2
         cumulative = middle**shape
-        beyond = (
-            shape * cumulative / middle * mean * special.gammainc(order, cumulative) + np.expm1(-cumulative) > ratio
-        )
+        hazard, mu = shape * cumulative / middle, mean * special.gammainc(order, cumulative)
+        beyond = hazard * mu + np.expm1(-cumulative) > ratio
         low, high = np.where(beyond, low, middle), np.where(beyond, middle, high)
     return middle * scale
 

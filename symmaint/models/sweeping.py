@@ -18,7 +18,7 @@ from symmaint.models.sweep import Sweep, texts_of
 from symmaint.models.sweep_inputs import Rows
 from symmaint.models.sweep_precise import Answer, Cells, Job, answers
 from symmaint.numeric.arrays.contest import KINDS, UNSOLVED, Optima
-from symmaint.numeric.arrays.optima import CHUNK, find_optima
+from symmaint.numeric.arrays.optima import chunks, find_optima
 from symmaint.numeric.arrays.rows import Array
 
 if TYPE_CHECKING:
@@ -51,9 +51,8 @@ def _progress(name: str, total: int, wanted: bool) -> Iterator[Callable[[int], N
 
 
 def _in_doubles(model: "Model", rows: Rows, found: Optima, advance: Callable[[int], None]) -> None:
-    for first in range(0, rows.count, CHUNK):
-        chunk = slice(first, min(first + CHUNK, rows.count))
-        part = find_optima(model._goal, rows.binding, rows.numbers(chunk), chunk.stop - first)
+    for chunk in chunks(rows.count):
+        part = find_optima(model._goal, rows.binding, rows.numbers(chunk), chunk.stop - chunk.start)
         for value, error in part.numbers:
             part.withdraw(np.flatnonzero(~(error <= TOLERANCE * np.abs(value))))
         found.put(chunk, part)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from symmaint.numeric.arrays import incomplete
-from symmaint.numeric.arrays.rows import ROUNDING, TINY, Array, Bounded
+from symmaint.numeric.arrays.rows import ROUNDING, TINY, Array, Bounded, least
 
 
 class Operation(NamedTuple):
@@ -16,12 +16,13 @@ class Operation(NamedTuple):
 
 
 def divide(top: Array, bottom: Array) -> Array:
-    return top / bottom if bottom.all() else np.where(bottom == 0, np.nan, top / bottom)[()]
+    at_pole = bottom == 0
+    return np.where(at_pole, np.nan, top / bottom)[()] if at_pole.any() else top / bottom
 
 
 def _with_underflow(error: Array, size: Array, *arguments: Bounded) -> Array:
     """A tiny result may have lost its digits, unless an argument is exactly zero."""
-    if size.min(initial=1.0) > TINY:
+    if least(size) > TINY:
         return error
     lost = size <= TINY
     for argument in arguments:
@@ -38,8 +39,6 @@ def _add_error(result: Array, first: Bounded, second: Bounded) -> Array:
 
 
 def _multiply_error(result: Array, first: Bounded, second: Bounded) -> Array:
-    if _is_exact(first) and not first.value.ndim and abs(first.value) == 1:
-        return second.error
     size = np.abs(result)
     error = ROUNDING * size + (np.abs(first.value) + first.error) * second.error + np.abs(second.value) * first.error
     return _with_underflow(error, size, first, second)
@@ -47,8 +46,8 @@ def _multiply_error(result: Array, first: Bounded, second: Bounded) -> Array:
 
 def _divide_error(result: Array, top: Bounded, bottom: Bounded) -> Array:
     size = np.abs(result)
-    least = np.maximum(np.abs(bottom.value) - bottom.error, 0)
-    return _with_underflow(ROUNDING * size + (top.error + size * bottom.error) / least, size, top)
+    nearest = np.maximum(np.abs(bottom.value) - bottom.error, 0)
+    return _with_underflow(ROUNDING * size + (top.error + size * bottom.error) / nearest, size, top)
 
 
 def _power_error(result: Array, base: Bounded, exponent: Bounded) -> Array:
@@ -104,10 +103,13 @@ def _minus_log_error(result: Array, survival: Bounded, failed: Bounded) -> Array
 
 
 def _gamma(value: Array) -> Array:
-    return special.gamma(np.where(value == 0, np.nan, value))
+    return special.gamma(value if least(value) > 0 else np.where(value == 0, np.nan, value))
 
 
 def _gamma_error(result: Array, argument: Bounded) -> Array:
+    if least(argument.value) > 0:  # digamma lies between log(x) - 1/x and log(x)
+        moved = (np.abs(np.log(argument.value)) + 1 / argument.value) * argument.error
+        return _with_underflow(result * (12 * ROUNDING + moved), result)
     at_pole = (argument.value <= 0) & (result == 0) & (argument.error == 0)
     moved = np.abs(special.digamma(argument.value)) * argument.error
     size = np.abs(result)
@@ -136,11 +138,12 @@ def _rounding(value: Callable[[Array], Array]) -> Operation:
 
 
 def _age(value: Array) -> Array:
-    return value if value.min(initial=0.0) >= 0 else np.where(value < 0, np.nan, value)[()]
+    return value if least(value) >= 0 else np.where(value < 0, np.nan, value)[()]
 
 
 OPERATIONS: dict[str, Operation] = {
     "add": Operation(np.add, _add_error),
+    "negative": Operation(np.negative, lambda _, x: x.error),
     "multiply": Operation(np.multiply, _multiply_error),
     "divide": Operation(divide, _divide_error),
     "power": Operation(np.power, _power_error),

@@ -73,6 +73,7 @@ class Batch:
         decision = problem.decision
         self.axis = Axis(self.low.value, self.high.value, (decision.low == -sp.oo, decision.high == sp.oo))
         self._limits: dict[tuple[sp.Expr, int], Bounded] = {}
+        self._answers: dict[Program, Array] = {}
 
     @cached_property
     def slope(self) -> Function:
@@ -131,13 +132,20 @@ class Batch:
             self._limits[expr, side] = found
         return self._limits[expr, side]
 
+    def _answer(self, question: Program) -> Array:
+        """Its sign, or its value if that is infinite."""
+        if question not in self._answers:
+            value = _with_true_infinity(question, run(question, self.columns)[0])
+            sign, endless = value.sign, np.isinf(value.value)
+            self._answers[question] = np.where(endless, sign * np.inf, sign)[()] if endless.any() else sign
+        return self._answers[question]
+
     def _limit(self, expr: sp.Expr, side: int, missing: Array, found: Bounded) -> Bounded:
         """A limit's formula holds for all rows that give the same answers to the questions that it turns on."""
         problem = self.problem
         end = problem.decision.high if side > 0 else problem.decision.low
         limits = limits_of(expr, problem.x, end, problem.binding, problem.assumptions)
         found = Bounded(np.where(missing, np.nan, found.value)[()], found.error)
-        answers: dict[sp.Expr, Array] = {}
         seen = tries = 0
         while missing.any():
             if seen == len(limits.known):
@@ -150,11 +158,8 @@ class Batch:
                     continue
             (asked, program), members, seen = limits.known[seen], missing, seen + 1
             for question, answer in asked:
-                if question not in answers:
-                    asking = limits._compiled(question)
-                    value = _with_true_infinity(asking, run(asking, self.columns)[0])
-                    answers[question] = np.where(np.isinf(value.value), value.sign * np.inf, value.sign)[()]
-                members = members & (np.isnan(answers[question]) if answer is None else answers[question] == answer)
+                given = self._answer(limits._compiled(question))
+                members = members & (np.isnan(given) if answer is None else given == answer)
                 if not members.any():
                     break
             if program is not None and members.any():

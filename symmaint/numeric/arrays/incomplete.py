@@ -3,28 +3,37 @@
 import numpy as np
 from scipy import special
 
-from symmaint.numeric.arrays.rows import ROUNDING, Array, Bounded, pick
+from symmaint.numeric.arrays.rows import ROUNDING, Array, Bounded, least, pick
 
-_SERIES_REACH = 2.5  # up to here the series needs at most 27 terms
-_MANY = 200  # with fewer entries, the calls to NumPy cost more than scipy's loop
+_SERIES_REACH = 6.0  # up to here the series needs at most 40 terms
+_SHORT_REACH = 0.4  # and up to here 14
+_MANY = 100  # with fewer entries, the calls to NumPy cost more than scipy's loop
 
 
 def _terms_needed(z: float, order: float) -> int:
     count, term = 1, 1.0
-    while term > ROUNDING / 4:
-        term *= z / (order + count)
+    while (term := term * z / (order + count)) > ROUNDING / 4:
         count += 1
     return count
 
 
+def _nest(total: Array, order: Array, z: Array, indices: range) -> Array:
+    below = np.empty(np.shape(order))
+    for index in indices:
+        total *= z
+        total /= np.add(order, float(index), out=below)
+        total += 1.0
+    return total
+
+
 def _series(order: Array, z: Array) -> Array:
     """z^a e^-z (1 + z/(a + 1) (1 + z/(a + 2) (...))) / a, whose terms are all positive."""
-    total, below = np.ones(np.shape(z)), np.empty(np.shape(order))
-    for index in range(_terms_needed(float(np.max(z)), float(np.min(order))), 0, -1):
-        total *= z
-        total /= np.add(order, index, out=below)
-        total += 1
-    return total * z**order * np.exp(-z) / order
+    lowest, farthest, total = float(least(order)), float(z.max()), np.ones(z.shape)
+    few, all_terms = (_terms_needed(reach, lowest) for reach in (min(farthest, _SHORT_REACH), farthest))
+    if all_terms > few:  # only the larger z need the innermost terms
+        far = np.flatnonzero(z > _SHORT_REACH)
+        total[far] = _nest(np.ones(len(far)), pick(order, far), z[far], range(all_terms, few, -1))
+    return _nest(total, order, z, range(few, 0, -1)) * z**order * np.exp(-z) / order
 
 
 def _by_scipy(order: Array, z: Array) -> Array:
@@ -41,16 +50,17 @@ def _by_scipy(order: Array, z: Array) -> Array:
 def lowergamma(order: Array, z: Array) -> Array:
     if np.size(z) < _MANY:
         return _by_scipy(order, z)
-    if np.ndim(order):
+    if np.ndim(order) and order.shape != z.shape:
         order, z = np.broadcast_arrays(order, z)
+    shape, order, z = z.shape, order.ravel() if np.ndim(order) else order, z.ravel()
     near = (z <= _SERIES_REACH) & (z >= 0) & (order > 0)
     if near.all():
-        return _series(order, z)
+        return _series(order, z).reshape(shape)
     value = np.empty(z.shape)
-    for rows, method in ((np.nonzero(near), _series), (np.nonzero(~near), _by_scipy)):
-        if len(rows[0]):
+    for rows, method in ((np.flatnonzero(near), _series), (np.flatnonzero(~near), _by_scipy)):
+        if len(rows):
             value[rows] = method(pick(order, rows), z[rows])
-    return value
+    return value.reshape(shape)
 
 
 def uppergamma(order: Array, z: Array) -> Array:

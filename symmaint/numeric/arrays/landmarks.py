@@ -11,10 +11,13 @@ from symmaint.numeric.arrays.machine import Function, run
 from symmaint.numeric.arrays.rows import FAR, Array, Bounded, Columns, common_shape
 from symmaint.numeric.landmarks import _centres, _zeros, switches
 from symmaint.numeric.program import Program, compiled
-from symmaint.symbolic.functions import H, h
+from symmaint.symbolic.closed_form import invert
+from symmaint.symbolic.equivalence import attempt
+from symmaint.symbolic.functions import H, h, symbol
 
 LEVELS = (1e-6, 0.02, 0.7, 5.0, 40.0)  # cumulative hazards that mark the early, middle and late part of a life
 _FARTHEST = 640.0  # in the logarithm of the age
+_LEVEL = symbol("#level")
 
 
 @lru_cache(maxsize=256)
@@ -25,12 +28,23 @@ def _cumulative(binding: Binding) -> Program:
     return compiled((AGE * h(AGE),), own, AGE) if program.is_costly and binding.law.stated == "h" else program
 
 
+@lru_cache(maxsize=256)
+def _inverse(binding: Binding) -> Program | None:
+    """The age at which H is _LEVEL, where that can be written down."""
+    law = binding.law
+    found = attempt(lambda: invert(law.given, AGE, _LEVEL, law.facts)) if law.stated == "H" else None
+    return None if found is None else compiled((found,), Binding(), _LEVEL)
+
+
 def ages_at(binding: Binding, columns: Columns, levels: tuple[float, ...]) -> Array:
     """Along the first axis, ages at which H is within a factor of 1.5 of each level. nan where it never is."""
     program = _cumulative(binding)
-    cumulative = Function(program, columns, bounded=False)
     shape = common_shape(columns[name] for name in program.symbols)
     level = np.reshape(levels, (-1,) + (1,) * len(shape))
+    if (inverse := _inverse(binding)) is not None:
+        ages = Function(inverse, columns, bounded=False)(level)[0]
+        return np.where((ages > np.exp(-_FARTHEST)) & (ages < np.exp(_FARTHEST)), ages, np.nan)
+    cumulative = Function(program, columns, bounded=False)
     low, high = (np.full((len(levels), *shape), end) for end in (-_FARTHEST, _FARTHEST))
     u, stride, earlier = np.zeros(low.shape), 2.0, None
     for turn in range(60):

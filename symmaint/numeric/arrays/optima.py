@@ -19,7 +19,13 @@ from symmaint.numeric.optima import _split
 from symmaint.numeric.problem import problem_of
 from symmaint.symbolic.goal import Goal, Optimum, functions_needed
 
-CHUNK = 8192  # rows whose working arrays fit the processor's cache
+_CHUNK = 12_000  # rows whose working arrays fit the processor's cache
+
+
+def chunks(count: int) -> list[slice]:
+    """Of equal size, since each costs a fixed time too."""
+    parts = -(-count // _CHUNK)
+    return [slice(count * part // parts, count * (part + 1) // parts) for part in range(parts)]
 
 
 def find_optima(goal: Goal, binding: Binding, columns: Columns, count: int) -> Optima:
@@ -80,9 +86,8 @@ def _remembered(goal: Goal, binding: Binding, count: int, packed: tuple[tuple[sp
 
     columns = {name: Bounded(unpacked(value), unpacked(error)) for name, value, error in packed}
     found = Optima.unsolved(count, len(goal.decisions))
-    for first in range(0, count, CHUNK):
-        rows = slice(first, first + CHUNK)
-        found.put(rows, find_optima(goal, binding, picked(columns, rows), min(CHUNK, count - first)))
+    for rows in chunks(count):
+        found.put(rows, find_optima(goal, binding, picked(columns, rows), rows.stop - rows.start))
     return found
 
 

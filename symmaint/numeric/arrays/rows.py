@@ -27,15 +27,21 @@ class Bounded(NamedTuple):
     @property
     def sign(self) -> Array:
         """-1, 0 or 1, and nan where the error leaves it open."""
-        is_clear = (np.abs(self.value) > self.error) | (self.error == 0)
-        return np.sign(self.value) if is_clear.all() else np.where(is_clear, np.sign(self.value), np.nan)[()]
+        if (is_clear := np.abs(self.value) > self.error).all():
+            return np.copysign(1.0, self.value)
+        return np.where(is_clear | (self.error == 0), np.sign(self.value), np.nan)[()]
 
 
 Columns = Mapping[sp.Symbol, Bounded]
 
 
+def least(array: Array) -> float:
+    """nan if any entry is."""
+    return np.minimum.reduce(array, axis=None, initial=np.inf) if array.ndim else array
+
+
 def pick(array: Array, rows: Any) -> Array:
-    return array[rows] if np.ndim(array) else array
+    return array[rows] if isinstance(array, np.ndarray) and array.ndim else array
 
 
 def picked(columns: Columns, rows: Any) -> dict[sp.Symbol, Bounded]:
@@ -65,7 +71,7 @@ def flattened(columns: Columns, shape: tuple[int, ...]) -> dict[sp.Symbol, Bound
 
 def filled(array: Array, count: int) -> Array:
     """A fresh array with an entry for every row."""
-    return np.array(np.broadcast_to(array, (count,)))
+    return np.full(count, array)
 
 
 def reshaped(value: Array, error: Array, shape: tuple[int, ...]) -> Bounded:
