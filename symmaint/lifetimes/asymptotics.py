@@ -235,7 +235,7 @@ class Limit:
         if last in INFINITE:
             if isinstance(call, sp.lowergamma | sp.uppergamma):
                 return sp.gamma(orders[0]) if isinstance(call, sp.lowergamma) else sp.S.Zero
-            value = sp.Integer(int(last > 0)) if isinstance(call, Phi) else call.func(last)
+            value = sp.Integer(int(last == sp.oo)) if isinstance(call, Phi) else call.func(last)
             if not (value.is_Number or value.is_number and value.is_real) or value is sp.nan:
                 raise Indeterminate
             return value

@@ -1,5 +1,6 @@
 """The argument for one decision: derivative, condition, uniqueness, thresholds and closed form, with their words."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -51,7 +52,7 @@ class Argument:
     condition: Condition
     letter: str
     binding: Binding
-    lifetime_text: str
+    lifetime_words: Sequence[str | sp.Basic]
 
     @property
     def x(self) -> sp.Symbol:
@@ -181,7 +182,7 @@ class Argument:
         provisos = self._provisos(deciding)
         change = "difference" if self.condition.decision.integer else "derivative"
         if deciding == 0 or any(self._facts.decide(proviso) is False for proviso in provisos):
-            words: Words = (f"No root is a {best}, so the optimum is at an end. For the left side has the {change}",)
+            words: Words = (f"No root is a {best}, so the optimum is at an end: the left side has the {change}",)
             return Step("Uniqueness", words, (self.left_derivative,))
         words = ()
         for index, proviso in enumerate(provisos):
@@ -192,9 +193,10 @@ class Argument:
             words += (" and " if index else "If ", *stated)
         what = f"the first such {self.x}" if self.condition.decision.integer else "there is at most one root, and it"
         words += (f", {what}" if words else what[0].upper() + what[1:], f" is the global {best}. ")
-        words += (f"For the left side is then monotone: its {change} is",)
+        words += (f"This is because the left side is {'then ' * bool(provisos)}monotone: its {change}",)
         if positive != 1 and not deciding.is_number and size(deciding) < 12:
-            words += (" a positive factor times ", deciding, ", namely")
+            words += (", a positive factor times ", deciding, ",")
+        words += (" is",)
         return Step("Uniqueness", words, (self.left_derivative,))
 
     def _end_steps(self) -> list[Step]:
@@ -237,21 +239,26 @@ class Argument:
             return None
         return [] if facts.sign(found[0]) is Sign.POSITIVE else [_positive(found[0])]
 
+    def _specific(self, side: sp.Expr) -> sp.Expr | None:
+        """One side of the condition with the lifetime written in, if that is short enough to read."""
+        found = attempt(lambda: self._facts.choose_cases(self.binding.applied(side, self._facts.assumptions)))
+        if found is None or size(found) > _LONGEST:
+            return None
+        shorter = attempt(lambda: merge_powers(self._facts.normal.restore(compact(self._facts.normal.flatten(found)))))
+        return shorter if shorter is not None and size(shorter) < 0.7 * size(found) else found
+
     def _lifetime_steps(self) -> list[Step]:
         sides, law, integer = self.condition.sides, self.binding.lifetime, self.condition.decision.integer
         found = []
         provisos = self._lifetime_provisos() if self._is_separated and (law or self.closed_form is not None) else None
         never = provisos is not None and any(self._facts.decide(proviso) is False for proviso in provisos)
         if law:
-            left = attempt(lambda: self._facts.choose_cases(self.binding.applied(sides.left, self._facts.assumptions)))
-            if left is not None and not integer and size(left) <= _LONGEST:
-                shorter = attempt(
-                    lambda: merge_powers(self._facts.normal.restore(compact(self._facts.normal.flatten(left))))
-                )
-                left = shorter if shorter is not None and size(shorter) < 0.7 * size(left) else left
-                found.append(
-                    Step("Lifetime", (f"For {self.lifetime_text} the condition is",), (_equation(left, sides.right),))
-                )
+            left, right = (None if integer else self._specific(side) for side in (sides.left, sides.right))
+            if left is None or right is None:
+                found.append(Step("Lifetime", ("Now take ", *self.lifetime_words, ".")))
+            else:
+                stated = ("For ", *self.lifetime_words, ", the condition is")
+                found.append(Step("Lifetime", stated, (_equation(left, right),)))
         if never:
             return [*found, Step("Closed form", ("With this lifetime no root is an optimum, which lies at an end.",))]
         if self.closed_form is None:

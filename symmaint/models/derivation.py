@@ -7,20 +7,30 @@ import sympy as sp
 
 from symmaint.displayed import Displayed
 from symmaint.lifetimes.binding import Binding
-from symmaint.lifetimes.families import Lifetime
+from symmaint.lifetimes.families import Hazard, Lifetime, Survival
 from symmaint.models.argument import Argument, Step, Words
 from symmaint.models.inputs import as_lifetime
+from symmaint.models.tidying import long_parts, tidied
 from symmaint.symbolic.calculus import carry_out
 from symmaint.symbolic.conditions import derive_condition
 from symmaint.symbolic.equivalence import attempt
-from symmaint.symbolic.facts import facts_of
-from symmaint.symbolic.functions import LIFETIME_FUNCTIONS, symbol
+from symmaint.symbolic.facts import Facts, facts_of
+from symmaint.symbolic.functions import LIFETIME_FUNCTIONS, R, h, symbol, t
 from symmaint.symbolic.goal import Optimum, functions_needed
 from symmaint.symbolic.shorthands import abbreviated
-from symmaint.symbolic.substitution import free_symbols
+from symmaint.symbolic.substitution import free_symbols, size, substitute
 
 if TYPE_CHECKING:
     from symmaint.models.model import Model
+
+_CROWDED = 110  # nodes in a derivative
+_FAMILIES = {
+    "weibull": "a Weibull",
+    "gompertz": "a Gompertz",
+    "exponential": "an exponential",
+    "loglogistic": "a log-logistic",
+}
+_ARGUMENTS = {"mu": "log-mean", "sigma": "log-deviation", "low": "lower end", "high": "upper end"}
 
 
 @dataclass(frozen=True, repr=False)
@@ -70,21 +80,23 @@ def derive(model: "Model", lifetime: Lifetime | str | None) -> Derivation:
     goal, life, shorthands = model._goal, as_lifetime(lifetime), shorthands_of(model)
     needs_lifetime = not functions_needed(goal.objective).isdisjoint(LIFETIME_FUNCTIONS)
     binding = Binding(life._exact()) if life and needs_lifetime else Binding()
-    arguments = [
-        Argument(derive_condition(goal, d), model._symbol, binding, str(life)) for d in reversed(goal.decisions)
-    ]
-    main = arguments[0]
-    steps = [_objective_step(model, main, shorthands)]
+    named = lifetime_words(life) if life else ()
+    arguments = [Argument(derive_condition(goal, d), model._symbol, binding, named) for d in reversed(goal.decisions)]
+    main, facts = arguments[0], facts_of(goal.domain() | binding.ranges)
+    steps = []
     for argument in arguments:
         suffix = f" for {argument.x}" if len(arguments) > 1 else ""
-        steps += [replace(step, title=step.title + suffix) for step in argument.steps()]
-    steps = [_abbreviated_step(step, shorthands) for step in steps]
-    used = {name.name for step in steps for formula in step.formulas for name in free_symbols(formula)}
+        own = [_tidied_step(step, shorthands, facts) for step in argument.steps()]
+        steps += [replace(step, title=step.title + suffix) for step in _keeping_right_side(own)]
+    opening = [_objective_step(model, main, shorthands)]
+    opening += [_optimum_step(node, shorthands) for node in sorted(goal.objective.atoms(Optimum), key=str)]
+    opening = [_tidied_step(step, shorthands, facts) for step in opening]
+    steps = opening + _with_parts_named(steps, opening[0].formulas[-1].rhs, model)
+    stated = [part for step in steps for part in (*step.words, *step.formulas) if not isinstance(part, str)]
+    used = {name.name for formula in stated for name in free_symbols(formula)}
     definitions = [sp.Eq(symbol(name), meaning, evaluate=False) for name, meaning in shorthands.items() if name in used]
     if definitions:
         steps.insert(1, Step("Shorthands", ("Here",), tuple(definitions)))
-    if optima := sorted(goal.objective.atoms(Optimum), key=str):
-        steps.insert(1 + bool(definitions), _optima_step(optima, shorthands))
     restore = model._in_callers_symbols
     found = (main.left_derivative, main.threshold, main.closed_form)
     return Derivation(
@@ -96,9 +108,58 @@ def derive(model: "Model", lifetime: Lifetime | str | None) -> Derivation:
     )
 
 
-def _abbreviated_step(step: Step, shorthands: dict[str, sp.Expr]) -> Step:
-    words = tuple(word if isinstance(word, str) else abbreviated(word, shorthands) for word in step.words)
-    return Step(step.title, words, tuple(abbreviated(formula, shorthands) for formula in step.formulas))
+def lifetime_words(lifetime: Lifetime) -> Words:
+    """As in "a Weibull lifetime with shape beta and scale 1000"."""
+    if isinstance(lifetime, Hazard | Survival):
+        function = h if isinstance(lifetime, Hazard) else R
+        return ("the lifetime with ", sp.Eq(function(t), lifetime._given, evaluate=False))
+    family = _FAMILIES.get(lifetime._family, f"a {lifetime._family}")
+    words: Words = (f"{family} lifetime with ",)
+    for index, (name, value) in enumerate(lifetime._arguments.items()):
+        words += (f"{' and ' * bool(index)}{_ARGUMENTS.get(name, name)} ", value)
+    return words
+
+
+def _tidied_step(step: Step, shorthands: dict[str, sp.Expr], facts: Facts) -> Step:
+    words = tuple(word if isinstance(word, str) else tidied(word, shorthands, facts) for word in step.words)
+    return Step(step.title, words, tuple(tidied(formula, shorthands, facts) for formula in step.formulas))
+
+
+def _keeping_right_side(steps: list[Step]) -> list[Step]:
+    """A right side that is all shorthands reads better so than with the lifetime written into each."""
+    general = [formula for step in steps if step.title == "Condition" for formula in step.formulas]
+    if not general or not general[0].is_Relational or functions_needed(general[0].rhs):
+        return steps
+    right = general[0].rhs
+    return [
+        replace(step, formulas=tuple(sp.Eq(formula.lhs, right, evaluate=False) for formula in step.formulas))
+        if step.title == "Lifetime"
+        else step
+        for step in steps
+    ]
+
+
+def _with_parts_named(steps: list[Step], objective: sp.Expr, model: "Model") -> list[Step]:
+    """If the derivative would fill several lines, the numerators and denominators that it repeats get names."""
+    decided = [decision.variable for decision in model._goal.decisions]
+    parts = long_parts(objective, decided)
+    if size(steps[0].formulas[0]) < _CROWDED or not parts or any(d.integer for d in model._goal.decisions):
+        return steps
+    taken = {*model.parameters, *model._shorthands, *model._notation, *map(str, decided), model._symbol}
+    letter = next((letter for letter in "AUNSKZ" if not any(name.startswith(letter) for name in taken)), None)
+    if letter is None:
+        return steps
+    meanings = {f"{letter}_{number}": part for number, part in enumerate(parts, 1)}
+    calls = {symbol(name): sp.Function(name)(*decided) for name in meanings}
+
+    def short(formula: sp.Basic) -> sp.Basic:
+        if formula.is_Relational:
+            return formula.func(*map(short, formula.args), evaluate=False)
+        return substitute(abbreviated(formula, meanings), calls)
+
+    stated = tuple(sp.Eq(call, part, evaluate=False) for call, part in zip(calls.values(), parts, strict=True))
+    shortened = [replace(step, formulas=tuple(map(short, step.formulas))) for step in steps]
+    return [Step("Parts", ("For short, write",), stated), *shortened]
 
 
 def _objective_step(model: "Model", argument: Argument, shorthands: dict[str, sp.Expr]) -> Step:
@@ -118,18 +179,10 @@ def _objective_step(model: "Model", argument: Argument, shorthands: dict[str, sp
     return Step("Objective", (*words, ","), tuple(formulas))
 
 
-def _optima_step(optima: list[Optimum], shorthands: dict[str, sp.Expr]) -> Step:
-    words: Words = ()
-    formulas = []
-    for index, node in enumerate(optima):
-        goal = node.goal
-        what = (
-            f"the best {node.decision} for"
-            if node.decision
-            else f"the {'greatest' if goal.maximize else 'least'} value of"
-        )
-        which = "" if len(optima) == 1 else f" ({index + 1})"
-        words += (" and " * bool(index), node, f" is {what} the objective{which}")
-        objective = attempt(lambda goal=goal: carry_out(goal.objective, facts_of(goal.domain())))  # type: ignore[misc]
-        formulas.append(abbreviated(objective or goal.objective, shorthands))
-    return Step("Inner optima", ("The constant ", *words, ":"), tuple(formulas))
+def _optimum_step(node: Optimum, shorthands: dict[str, sp.Expr]) -> Step:
+    goal = node.goal
+    extreme = "greatest" if goal.maximize else "least"
+    what: Words = (" is the ", symbol(node.decision), f" that gives the {extreme} value of")
+    objective = attempt(lambda: carry_out(goal.objective, facts_of(goal.domain())))
+    words = ("The constant ", node, *(what if node.decision else (f" is the {extreme} value of",)))
+    return Step("Inner optimum", words, (abbreviated(objective or goal.objective, shorthands),))

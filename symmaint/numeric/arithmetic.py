@@ -123,20 +123,20 @@ def _incomplete(order: Number, z: Number, upper: bool) -> Number:
         raise Undefined("an incomplete Gamma function of a negative number")
     if z == 0 or is_infinite(z):
         return ZERO if upper != (z == 0) else gamma(order) if order > 0 else INFINITY
-    z, order = arb(z), arb(order)
+    z, given, order = arb(z), order, arb(order)
     if not z > 0:
-        return _from_ends(lambda end: _incomplete(order, end, upper), z)
+        return _from_ends(lambda end: _incomplete(given, end, upper), z)
     if z > (ctx.prec + abs(order)) ** 2 and (upper or order > 0):
         return _far_tail(order, z) if upper else order.gamma() - _far_tail(order, z)
 
     def at(point: arb) -> arb:
-        return point.gamma_upper(order) if upper else point.gamma_lower(order)
+        return point.gamma_upper(arb(given)) if upper else point.gamma_lower(arb(given))
 
     value = at(z)
     if value.rel_accuracy_bits() > min(ctx.prec, z.rel_accuracy_bits()) - 20 or not z.is_finite():
         return value
     # Arb's series cancel for middling z and inflate a ball. The function is monotone, so its ends will do.
-    with working(2 * ctx.prec):
+    with working(3 * ctx.prec):
         return at(z.lower()).union(at(z.upper()))
 
 

@@ -203,7 +203,7 @@ def _checked_loss(candidate: Candidate, bits: int) -> Number:
 def choose(candidates: Sequence[Candidate], proved: bool) -> Outcome:
     """Compare at rising precision. Those that the last precision cannot tell apart are tied."""
     left = list(candidates)
-    for bits in (36, 150, 600, 2000):
+    for bits in (16, 60, 150, 600, 2000):
         losses = [_checked_loss(candidate, bits) for candidate in left]
         left = [
             c for c, loss in zip(left, losses, strict=True) if is_finite(loss) and not any(loss > o for o in losses)

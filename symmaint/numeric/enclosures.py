@@ -10,7 +10,7 @@ from flint import acb, arb, ctx
 from symmaint.lifetimes.binding import Binding
 from symmaint.lifetimes.distribution import AGE, supplies
 from symmaint.numeric.machine import Function, Values, run
-from symmaint.numeric.precision import NotCertifiable, Number, is_infinite, widened
+from symmaint.numeric.precision import ROUGH_BITS, NotCertifiable, Number, is_infinite, widened, working
 from symmaint.numeric.program import Program, compiled
 from symmaint.symbolic.functions import F, H, R, f, h, is_generic
 from symmaint.symbolic.substitution import depends, rewrite, substitute
@@ -56,12 +56,16 @@ def _upper_gamma(order: acb, z: acb) -> acb:
         return _NOT_ANALYTIC
     # Arb's own series inflate a wide ball; the mean value theorem does not.
     reach = (z.rad() * abs(z ** (order - 1) * (-z).exp())).upper()
-    return z.mid().gamma_upper(order) + acb(arb(0, reach), arb(0, reach))
+    bits = min(ctx.prec, max(ROUGH_BITS // 2, z.rel_accuracy_bits() + 20))
+    cancelled = int(1.6 * float(abs(z).upper())) + 8 if abs(z) < bits else 0  # short of it, Arb turns to quadrature
+    with working(bits + cancelled):
+        return z.mid().gamma_upper(order) + acb(arb(0, reach), arb(0, reach))
 
 
 def _analytic(program: Program, values: Values) -> Callable[[acb, bool], acb]:
     fixed = Function(program, values).registers
-    registers = [None if value is None else acb(value) for value in fixed]
+    with working(3 * ctx.prec):
+        registers = [None if value is None else acb(value) for value in fixed]
     moving = [(index, step) for index, step in enumerate(program.steps) if program.moving[index]]
     if any(step.operation not in _ANALYTIC for _, step in moving if step.operation != "symbol"):
         raise NotCertifiable
@@ -97,9 +101,11 @@ def _in_logarithm(body: Program) -> Program:
 
 def _by_arb(program: Program, values: Values, low: arb, high: arb, size: arb) -> arb:
     tolerance = arb(2) ** (12 - ctx.prec)
-    found = acb.integral(
-        _analytic(program, values), low, high, rel_tol=tolerance, abs_tol=size * tolerance, eval_limit=200 * ctx.prec
-    )
+    function, most = _analytic(program, values), 200 * ctx.prec
+    try:
+        found = acb.integral(function, low, high, rel_tol=tolerance, abs_tol=size * tolerance, eval_limit=most)
+    except SystemError as error:  # python-flint wraps whatever interrupts the integrand, such as a time limit
+        raise error.__cause__ or error from None
     if not found.is_finite():
         raise NotCertifiable
     return found.real

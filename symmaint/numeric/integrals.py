@@ -34,6 +34,7 @@ class _Known:
 
     ends: list[Number] = field(default_factory=list)
     totals: list[Number] = field(default_factory=list)
+    is_plain: bool = False
 
 
 class _Integrand:
@@ -54,11 +55,23 @@ class _Integrand:
         if place < len(known.ends) and (known.ends[place] == high or _close(known.ends[place], high)):
             total = known.totals[place]
             return total if known.ends[place] == high else total - self._afresh(high, known.ends[place], total)
-        total = known.totals[place - 1] + self._afresh(known.ends[place - 1], high, known.totals[place - 1])
+        total = self._near_zero(known, high) if place == 1 else None
+        if total is None:
+            total = known.totals[place - 1] + self._afresh(known.ends[place - 1], high, known.totals[place - 1])
         if is_finite(total) and len(known.ends) < 5000:
             known.ends.insert(place, high)
             known.totals.insert(place, total)
         return total
+
+    def _near_zero(self, known: _Known, high: Number) -> Number | None:
+        """One piece will do below an end for which one piece gave what the careful way did."""
+        if is_rigorous() or known.ends[0] != 0 or len(known.ends) < 2 or is_infinite(known.ends[1]):
+            return None
+        quadrature = Quadrature(self.function)
+        if not known.is_plain:
+            found = quadrature.plainly(known.ends[1])
+            known.is_plain = found is not None and found.overlaps(arb(known.totals[1]))
+        return quadrature.plainly(high) if known.is_plain else None
 
     def _afresh(self, low: Number, high: Number, size: Number) -> Number:
         if is_rigorous():

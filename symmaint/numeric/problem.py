@@ -134,8 +134,10 @@ class Problem:
             return None
         known = {"h'": law.hazard_trend() if law else None}
         found = factored_weights(self.condition.growth[1], self.x, self.facts, known)
-        if found is None or (known["h'"] and len(found) > len(known["h'"])):
-            return self._specific_weights() or found and tuple(sides.scale * weight for weight in found)
+        if found is None:
+            return None
+        if known["h'"] and len(found) > len(known["h'"]) and len(lone := attempt(self._specific_weights) or ()) == 1:
+            return lone  # one weight always agrees with itself
         return tuple(sides.scale * weight for weight in found)
 
     def _specific_weights(self) -> Weights | None:

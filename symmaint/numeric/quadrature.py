@@ -43,6 +43,14 @@ class Quadrature:
             return self._finite(high / 2, high, (False, True)) + self._tail(0, 1, high / 2, outward=False)
         return self._finite(low, high, (True, True))
 
+    def plainly(self, high: Number) -> arb | None:
+        """The integral from zero in one piece, if two rules agree on it in full."""
+        coarse, fine = (
+            self._gauss(self.integrand, arb(0), arb(high), n) for n in (2 * (self.points // 3), self.points)
+        )
+        gap = abs(fine[0].mid() - coarse[0].mid()).upper()
+        return widened(fine[0], gap) if gap <= fine[1] * self.tolerance else None
+
     def _gauss(self, function: Integrand, low: arb, high: arb, points: int) -> tuple[arb, arb]:
         centre, half = (low + high) / 2, (high - low) / 2
         total = size = arb(0)
@@ -63,6 +71,7 @@ class Quadrature:
         # Where the rules converge, the finer one's relative error is about the 1.5th power of the coarser one's.
         error = gap * (gap / size.upper()).root(4) if gap < size / 2**20 else gap
         scale = self.size.max(size.mid())
+        self.size = self.size.max(size.mid() / 16)  # even a rough value shows which of the parts are negligible
         if error <= scale * self.tolerance or gap <= 4 * fine.rad():
             self.size = scale
             return widened(fine, error)

@@ -34,7 +34,7 @@ class Root:
 
     def ball(self) -> arb:
         """An enclosure that is about as narrow as the current precision."""
-        bits = max(_FIRST_BITS, ctx.prec - 12)
+        bits = _FIRST_BITS if ctx.prec <= ROUGH_BITS else ctx.prec - 12
         with working(ctx.prec, rigorous=False):
             while self._bits < bits:
                 stage = (
@@ -100,9 +100,11 @@ class Root:
 
     def _beside(self, point: Number, distance: arb, low: Number, high: Number) -> list[tuple[Number, Number]]:
         """The nearest points on either side whose signs are clear."""
+        # Past the rough precision the renewal function changes to methods that can take minutes.
+        more_bits = 0 if ctx.prec <= ROUGH_BITS and self.curve.program.has("renewal") else None
         for _ in range(2 + ctx.prec // 4):
             places = max(low, middle(point - distance)), min(high, middle(point + distance))
-            found = [(place, self._value(place, None)) for place in places]
+            found = [(place, self._value(place, more_bits)) for place in places]
             if all(sign(value) for _, value in found):
                 return found
             if places == (low, high):

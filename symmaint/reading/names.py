@@ -59,7 +59,7 @@ def with_names_checked(claim: Claim, vocabulary: Vocabulary) -> Claim:
     known |= {name for model in vocabulary.spec.model for name in vocabulary.goal(model).parameters}
     unset = sorted(name.name for name in needed - inputs - claim.given.keys() - decided)
     choices = [*unset, *sorted(name.name for name in known if "." not in name.name)]
-    for name in sorted(inputs - known, key=str) if claim.kind == "table" else ():
+    for name in sorted(inputs - known, key=str) if claim.kind == "table" and not vocabulary.readings else ():
         raise place.at("table").error(
             f"The column '{name.name[:60]}' is no parameter. {suggestion(name.name, choices)} "
             "Name it under `columns` if it is a result, or under `ignore` if it is neither."

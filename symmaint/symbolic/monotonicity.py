@@ -1,12 +1,13 @@
 """Reduce the sign of a function over its whole domain to the signs of a few constants."""
 
 from collections.abc import Mapping
+from itertools import accumulate
 
 import sympy as sp
 
 from symmaint.symbolic.facts import Facts
-from symmaint.symbolic.functions import Phi, is_generic
-from symmaint.symbolic.polynomials import factors
+from symmaint.symbolic.functions import Et, Phi, is_generic
+from symmaint.symbolic.polynomials import expanded, factors
 from symmaint.symbolic.signs import Sign
 from symmaint.symbolic.substitution import BINDERS, depends, parts
 from symmaint.symbolic.terms import linear_terms
@@ -32,6 +33,8 @@ def weights(expr: sp.Expr, x: sp.Symbol, facts: Facts, known: Mapping[str, Weigh
         return weights(expr.base, x, facts, known)
     if not (expr.is_Add or expr.is_Mul):
         return _weak(sign)
+    if (by_gaps := _failure_gap_weights(expr, x, facts, known)) is not None:
+        return by_gaps
     found: Weights = () if expr.is_Add else (sp.S.One,)
     pieces = [c * core for core, c in linear_terms(expr, x).items()] if expr.is_Add else expr.args
     for part in pieces if list(pieces) != [expr] else expr.args:
@@ -39,6 +42,33 @@ def weights(expr: sp.Expr, x: sp.Symbol, facts: Facts, known: Mapping[str, Weigh
             return None
         found = tuple(dict.fromkeys(found + more if expr.is_Add else (a * b for a in found for b in more)))
     return found
+
+
+def _failure_gap_weights(
+    expr: sp.Expr, x: sp.Symbol, facts: Facts, known: Mapping[str, Weights | None]
+) -> Weights | None:
+    """For a sum of c_k Et(x + k), written through its first or second differences.
+
+    The mean gap before a failure is that of 1/h at the failure: it is positive, and shrinks with n if h rises.
+    """
+    terms = linear_terms(expr, x)
+    if not all(isinstance(call, Et) and (call.args[0] - x).is_Integer for call in terms):
+        return None
+    by_shift = {int(call.args[0] - x): coefficient for call, coefficient in terms.items()}
+    if not by_shift or max(by_shift) - min(by_shift) > 8 or facts.sign(x + min(by_shift)) not in Sign.NONNEGATIVE:
+        return None
+    *gaps, rest = accumulate(by_shift.get(k, sp.S.Zero) for k in range(max(by_shift), min(by_shift) - 1, -1))
+    if expanded(rest) != 0:
+        return None
+    *bends, rest = accumulate(gaps)
+    if expanded(rest) != 0:
+        return _constants(gaps, facts)
+    trend = known.get("h'")
+    return _constants([-bend * weight for bend in bends for weight in trend], facts) if trend else None
+
+
+def _constants(constants: list[sp.Expr], facts: Facts) -> Weights:
+    return tuple(dict.fromkeys(sp.Integer(facts.sign(c).strict) or expanded(c) for c in constants))
 
 
 def _weak(sign: Sign) -> Weights | None:
