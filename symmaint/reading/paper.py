@@ -14,7 +14,7 @@ from symmaint.reading.figures import MOST_FIGURES, Figure, read_figure
 from symmaint.reading.names import with_names_checked
 from symmaint.reading.schema import ClaimSpec, PaperSpec, ReadingSpec, listed, paper_spec
 from symmaint.reading.source import Place, read_source
-from symmaint.reading.vocabulary import Vocabulary
+from symmaint.reading.vocabulary import Vocabulary, inner_models
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ def _under(paper: PaperSpec, claim: Claim, readings: list[tuple[ReadingSpec, Pla
     spec = claim.spec
     for reading, place in readings:
         for key, names, valid in (
-            ("objective", reading.objective, paper.model),
+            ("objective", reading.objective, [*paper.model, *inner_models(paper)]),
             ("columns", reading.columns, spec.columns),
         ):
             for name in names:

@@ -1,5 +1,6 @@
 """What the names of one paper file mean: its definitions and models, as printed or under a reading."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -31,6 +32,20 @@ def _definitions(table: Mapping[str, Scalar], place: Place) -> Definitions:
                 raise InputError(f"'{name}' is defined twice. Remove one definition.")
             found[name, bool(parameters)] = Definition(formula_text(value, here), parameters, here)
     return found
+
+
+def inner_name(model: str, label: str) -> str:
+    return re.sub(r"\W", "_", f"{model}_{label}")
+
+
+def inner_models(spec: PaperSpec) -> dict[str, tuple[str, str]]:
+    """The models whose optima a catalogue model holds, as V_C_min for the C_min in V: each one's holder and label."""
+    return {
+        inner_name(name, node.label): (name, node.label)
+        for name, model in spec.model.items()
+        if model.use
+        for node in catalogue_model(model.use)._goal.objective.atoms(Optimum)
+    }
 
 
 class Vocabulary:
@@ -85,7 +100,23 @@ class Vocabulary:
         return substitute(implied_parameter(goal, parameter), {goal.decisions[-1].variable: decided})
 
     def goal(self, name: str) -> Goal:
+        if self.readings and name not in self.spec.model and (inner := inner_models(self.spec).get(name)):
+            return self._restated(name, self._inner_goal(*inner))
         return self.model(name)._goal
+
+    def _inner_goal(self, holder: str, label: str) -> Goal:
+        spec = self.spec.model[holder]
+        used = catalogue_model(spec.use or "")
+        objective = self._renaming(used, spec, self.place.at("model", holder)).of_goal(used._goal).objective
+        node = next(node for node in objective.atoms(Optimum) if node.label == label)
+        return node.goal.substituted(node.arguments)
+
+    def _restated(self, name: str, goal: Goal) -> Goal:
+        for reading, here in self.readings:
+            if name in reading.objective:
+                with here.at("objective", name).blamed():
+                    goal = replace(goal, objective=self.scope().expression(reading.objective[name]))
+        return goal
 
     def model(self, name: str) -> Model:
         if name not in self.spec.model:
@@ -149,10 +180,7 @@ class Vocabulary:
             with place.at(stated[0]).blamed():
                 goal = Goal(scope.expression(getattr(spec, stated[0])), decisions, spec.maximize is not None)
             goal = self._as_change(_definitions(spec.with_, place.at("with"))).of_goal(goal)
-        for reading, here in self.readings:
-            if name in reading.objective:
-                with here.at("objective", name).blamed():
-                    goal = replace(goal, objective=scope.expression(reading.objective[name]))
+        goal = self._restated(name, goal)
         with place.at("assume").blamed():
             goal = replace(goal, ranges=goal.ranges | read_assumptions(listed(spec.assume), scope))
         goal = replace(goal, ranges=goal.ranges | self.assumptions().about(frozenset(goal.parameters)))

@@ -1,0 +1,60 @@
+"""Find the slip behind a failing claim: try small changes in doubles, and confirm the best with the claim's checker."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from symmaint.checking.diagnosis.draft import Draft
+from symmaint.checking.diagnosis.effort import Effort
+from symmaint.checking.diagnosis.equations import KINDS, diagnose_equation
+from symmaint.checking.diagnosis.screen.terms import Unusable
+from symmaint.checking.diagnosis.slips import Slip
+from symmaint.checking.diagnosis.tables import TableSearch
+from symmaint.checking.results import ClaimResult, PaperResult, Verification
+from symmaint.clock import OutOfTime, within
+from symmaint.errors import SymmaintError
+
+__all__ = ["diagnosed"]
+
+
+def diagnosed(
+    results: Verification, budget: float, advance: Callable[[float, str], None] = lambda share, doing: None
+) -> Verification:
+    """The same results, with the diagnoses of each failing claim. Each has `budget` seconds, and advances by 1."""
+    papers = []
+    for paper in results.papers:
+        earlier: list[Slip] = []  # a slip tends to recur within one paper
+        claims = [
+            _diagnosed(paper, claim, earlier, budget, advance) if claim.verdict == "fails" else claim for claim in paper
+        ]
+        papers.append(replace(paper, claims=tuple(claims)))
+    return Verification(tuple(papers))
+
+
+def _diagnosed(
+    paper: PaperResult, result: ClaimResult, earlier: list[Slip], budget: float, advance: Callable[[float, str], None]
+) -> ClaimResult:
+    effort = Effort(budget, lambda share: advance(share, f"{paper.id}, {result.label}"))
+
+    def search() -> None:
+        if result.cells:
+            TableSearch(Draft(paper._paper, result._claim), paper, result, earlier, effort).run()
+        elif result.kind in KINDS:
+            diagnose_equation(Draft(paper._paper, result._claim), paper, earlier, effort)
+        else:
+            effort.obstacle = "Only tables, numbers and equations are searched."
+
+    try:
+        within(budget, search)
+    except OutOfTime:
+        effort.was_stopped = True
+    except (Unusable, SymmaintError):
+        effort.obstacle = "Its formulas are beyond what the search can evaluate."
+    effort.finish()
+    return replace(result, diagnoses=tuple(effort.found), diagnosis_note=_note(effort))
+
+
+def _note(effort: Effort) -> str:
+    if effort.was_stopped:
+        outcome = "" if effort.found else " with no explanation found"
+        return f"The search stopped at its budget of {effort.budget:g} s{outcome}. Allow more with --budget."
+    return "" if effort.found else f"No explanation found. {effort.obstacle}".strip()

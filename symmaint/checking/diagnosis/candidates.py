@@ -1,0 +1,91 @@
+"""The slips to try on a table, in rounds: the likely before the rare."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
+from itertools import chain
+
+from symmaint.checking.diagnosis import trees
+from symmaint.checking.diagnosis.cells import Outcome
+from symmaint.checking.diagnosis.draft import Slot
+from symmaint.checking.diagnosis.rules import fitting, forms, local, throughout
+from symmaint.checking.diagnosis.rules.placing import Ground, placed
+from symmaint.checking.diagnosis.screen.table import Rows, Table
+from symmaint.checking.diagnosis.screen.terms import Array, Unbound, Unusable
+from symmaint.checking.diagnosis.slips import Slip, Step
+from symmaint.checking.results import PaperResult
+
+_MOST_UNSET = 2
+
+
+class Candidates:
+    """What may have gone wrong on top of `start`, which leaves the cells as in `before`."""
+
+    def __init__(self, table: Table, paper: PaperResult, start: Slip, before: Outcome, wrong_rows: Array) -> None:
+        self.table, self.paper, self.before, self.wrong_rows = table, paper, before, wrong_rows
+        self.probes = Rows(table, wrong_rows)
+        self.ground = self._ground(start)
+
+    def _ground(self, slip: Slip) -> Ground:
+        resolver = self.table.resolver(slip)
+        self.probes.outcome(self.table.columns(resolver))  # a form that costs too much is given up here
+        return Ground(self.table.draft, slip, resolver.used)
+
+    def _grounds(self, slips: Iterable[Slip]) -> Iterator[Ground]:
+        """A formula from elsewhere in the paper may hold a name that the table has no value for. It is tried at 1."""
+        for slip in slips:
+            for _ in range(_MOST_UNSET + 1):
+                try:
+                    yield self._ground(slip)
+                except Unbound as error:
+                    words = partial(str, f"{error.name} = 1")
+                    slip = slip.then({Slot("given", error.name): trees.ONE}, Step(words, 0.1))
+                    continue
+                except Unusable:
+                    pass
+                break
+
+    def rounds(self, earlier: Sequence[Slip]) -> Iterator[Iterable[Slip]]:
+        ground = self.ground
+        recurring = [slip for slip in earlier if self._applies(slip, ground)]
+        yield chain((ground.start.then(slip.edits, *slip.steps) for slip in recurring), self.bounds())
+        worked = list(self._grounds(forms.worked(ground)))
+        yield chain(self._common(ground), self._fitted(), *map(throughout.functions_confused, worked))
+        stated = chain(forms.stated_objectives(ground, self.paper), forms.stated_optima(ground, self.paper))
+        others = list(self._grounds(stated if not ground.start.steps else ()))
+        mended = (
+            g.start.then(s.edits, *s.steps)
+            for g in others
+            for s in earlier
+            if self._applies(s, g) and s not in recurring
+        )
+        others += list(self._grounds(mended))
+        yield (other.start for other in others)
+        others += [*worked, *self._grounds([*forms.written_out(ground), *forms.columns_apart(ground)])]
+        yield chain.from_iterable(self._common(other, self._new_in(other)) for other in others)
+        yield placed(ground, local.rare_edits)
+
+    def _applies(self, slip: Slip, ground: Ground) -> bool:
+        """Whether another claim's slip changes something here, and nothing that is that claim's own."""
+        is_shared = all(slot.part not in ("claim", "column") and slot not in ground.start.edits for slot in slip.edits)
+        return is_shared and any(slot in ground.reached or slot.part in ("low", "high") for slot in slip.edits)
+
+    def _new_in(self, other: Ground) -> list[Slot]:
+        return [slot for slot, tree in other.open.items() if self.ground.open.get(slot) != tree]
+
+    def bounds(self) -> Iterator[Slip]:
+        return fitting.printed_bounds(self.ground, self.table, self.before)
+
+    def _common(self, ground: Ground, only: list[Slot] | None = None) -> Iterator[Slip]:
+        yield from throughout.functions_confused(ground)
+        yield from throughout.quotients_rounded(ground, partial(self.table.row_values, ground.start), self.table.inputs)
+        if only is None:
+            yield from throughout.lifetime_misread(ground)
+            yield from throughout.names_swapped(ground)
+            at_optimum = [slot for slot in ground.open if slot.part in ("column", "define")]
+            yield from placed(ground, throughout.decided_elsewhere(ground), at_optimum)
+        yield from placed(ground, local.common_edits, only)
+
+    def _fitted(self) -> Iterator[Slip]:
+        ground, table, rows = self.ground, self.table, self.wrong_rows
+        for unknown in chain(fitting.constants(ground, table), fitting.hidden_bounds(ground, table, rows)):
+            yield from fitting.fitted(unknown, ground, table, rows)

@@ -1,0 +1,83 @@
+"""The search for the smallest change that makes a failing equation hold."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from itertools import chain, islice
+
+from symmaint.checking.diagnosis.draft import CLAIM, Draft, Slot
+from symmaint.checking.diagnosis.effort import Effort
+from symmaint.checking.diagnosis.pasting import readings
+from symmaint.checking.diagnosis.rules import local, throughout
+from symmaint.checking.diagnosis.rules.placing import Ground, placed
+from symmaint.checking.diagnosis.screen.equation import Case, cases
+from symmaint.checking.diagnosis.screen.terms import Unusable
+from symmaint.checking.diagnosis.slips import Slip
+from symmaint.checking.results import Diagnosis, PaperResult
+from symmaint.formulas.tree import walk
+
+KINDS = ("identity", "condition", "optimum", "at_optimum")
+_MOST_CONFIRMATIONS = 5
+
+
+def diagnose_equation(draft: Draft, paper: PaperResult, earlier: list[Slip], effort: Effort) -> None:
+    tests, trusted = cases(draft), _trusted(draft, paper)
+    effort.reserve = 0.2 * effort.budget
+
+    def cost(slip: Slip) -> float:
+        """It is less likely that both sides are wrong, or a shorthand with which other equations hold."""
+        return slip.cost + (not tests[0].sides_kept(slip)) + (not trusted.isdisjoint(slip.edits))
+
+    for slips in _rounds(draft, tests[0], earlier):
+        survivors = sorted(_survivors(slips, tests, effort), key=cost)
+        for slip in survivors[:_MOST_CONFIRMATIONS]:
+            (reading,) = readings(draft, slip)
+            finding = reading.checked(draft, effort.left + 1)
+            # A few tests of an inequality cannot tell it from one that is nearly the same.
+            if finding.verdict == "holds" and (finding.evidence == "proved" or not tests[0].is_inequality):
+                formula, lines = reading.formula(), reading.lines(1)
+                effort.found = [
+                    Diagnosis(change=reading.change, formula=formula, cells_explained=0, cells=0, reading=lines)
+                ]
+                earlier.append(slip)
+                return
+
+
+def _trusted(draft: Draft, paper: PaperResult) -> set[Slot]:
+    """The shorthands that the claims which hold are written in."""
+    texts = (text for result in paper if result.verdict == "holds" for _, text in result._claim.written())
+    pending, found = [draft.scope.tree(text) for text in texts], set[Slot]()
+    while pending:
+        slots = {Slot("define", node.text + "()" * (node.kind == "call")) for node in walk(pending.pop())}
+        new = slots & draft.formulas.keys() - found
+        found |= new
+        pending += [draft.formulas[slot] for slot in new]
+    return found
+
+
+def _rounds(draft: Draft, case: Case, earlier: list[Slip]) -> Iterator[Iterable[Slip]]:
+    ground = Ground(draft, Slip(), case.used(Slip()), case.names)
+    recurring = [slip for slip in earlier if CLAIM not in slip.edits and slip.edits.keys() <= ground.open.keys()]
+    yield recurring
+    yield chain(_common(ground), placed(ground, local.rare_edits))
+    for slip in recurring:
+        yield _common(Ground(draft, slip, case.used(slip), case.names))
+
+
+def _common(ground: Ground) -> Iterator[Slip]:
+    return chain(
+        placed(ground, local.common_edits), throughout.functions_confused(ground), throughout.names_swapped(ground)
+    )
+
+
+def _is_met(slip: Slip, tests: list[Case]) -> bool:
+    """Doubles can be poor on an extreme draw, so one of several may be missed, and the first need only be near."""
+    missed = (test for test in tests if not test.is_met(slip))
+    return tests[0].is_met(slip, slack=100) and len(list(islice(missed, 2))) <= (len(tests) > 2)
+
+
+def _survivors(slips: Iterable[Slip], tests: list[Case], effort: Effort) -> Iterator[Slip]:
+    for slip in slips:
+        effort.tick()
+        with suppress(Unusable):
+            if _is_met(slip, tests) and not all(test.is_emptied(slip) for test in tests):
+                yield slip

@@ -1,0 +1,142 @@
+"""Slips that reach all of a claim's formulas: names and functions confused, a lifetime misread, a constant rounded."""
+
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
+from itertools import combinations
+
+import numpy as np
+
+from symmaint.checking.diagnosis import trees
+from symmaint.checking.diagnosis.draft import FAMILY, Slot
+from symmaint.checking.diagnosis.rules.local import LIFETIME_FUNCTIONS, Edit, Rule, Stock, related_functions
+from symmaint.checking.diagnosis.rules.placing import Ground
+from symmaint.checking.diagnosis.screen.terms import Array
+from symmaint.checking.diagnosis.slips import Redefinition, Slip, Step
+from symmaint.checking.diagnosis.trees import Site, upside_down
+from symmaint.formulas.tree import Node, walk
+from symmaint.lifetimes.families import FAMILIES
+
+_MOST_CASES = 6
+
+
+def _said(words: str, cost: float, digits: int = 0) -> Step:
+    return Step(partial(str, words), cost, digits)
+
+
+def functions_confused(ground: Ground) -> Iterator[Slip]:
+    is_table, own = bool(ground.draft.claim.columns), ground.stock.functions
+    calls = (node for tree in ground.open.values() for node in walk(tree) if node.kind == "call")
+    counts = {node.text: len(node.children) for node in calls}
+    for old, count in counts.items():
+        for new in related_functions(old, count, ground.stock):
+            edits = ground.everywhere(partial(trees.with_functions_renamed, names={old: new}))
+            words = f"{old}(s) is taken as {new}(s)" if is_table else f"everywhere, {old} should be {new}"
+            is_plain = is_table and new in LIFETIME_FUNCTIONS and old not in own and new not in own
+            short = Redefinition(old, new, ground.start.edits | edits) if is_plain else None
+            is_alone = not any(step.words() for step in ground.start.steps)
+            yield ground.start.then(edits, _said(words, 1)._replace(redefinition=short if is_alone else None))
+            if new in counts and old < new:
+                edits = ground.everywhere(partial(trees.with_functions_renamed, names={old: new, new: old}))
+                yield ground.start.then(edits, _said(f"the functions {old} and {new} are swapped", 1.12))
+
+
+def names_swapped(ground: Ground) -> Iterator[Slip]:
+    for first, second in combinations(ground.stock.names, 2):
+        swap = partial(trees.exchanged, pairs={first: second, second: first})
+        edits, words = ground.everywhere(swap), f"{first.text} and {second.text} are swapped"
+        yield ground.start.then(edits, _said(words, 1.12))
+        for slot in edits if len(edits) > 1 else ():
+            yield ground.start.then({slot: edits[slot]}, _said(f"in {ground.draft.place(slot)}, {words}", 1.32))
+
+
+def lifetime_misread(ground: Ground) -> Iterator[Slip]:
+    arguments = {slot.name: ground.formulas[slot] for slot in ground.reached if slot.part == "lifetime" and slot.name}
+
+    def slip(words: str, cost: float, **changed: Node) -> Slip:
+        return ground.start.then({Slot("lifetime", name): tree for name, tree in changed.items()}, _said(words, cost))
+
+    for name, tree in arguments.items():
+        its = f"the lifetime's {name} is taken as"
+        if name in ("scale", "rate"):
+            other = "rate" if name == "scale" else "scale"
+            yield slip(f"{its} its {other}", 0.95, **{name: upside_down(tree)})
+            if shape := arguments.get("shape"):
+                for exponent, words in (
+                    (upside_down(shape), f"its {name} to the power shape"),
+                    (shape, "a root of it"),
+                ):
+                    words = words if exponent is not shape else f"the root of order shape of its {name}"
+                    yield slip(f"{its} {words}", 1.2, **{name: trees.power(tree, exponent)})
+                    inverted = {name: trees.power(upside_down(tree), exponent)}
+                    yield slip(f"{its} {words.replace(name, other)}", 1.45, **inverted)
+        elif name != "shape":
+            yield slip(f"{its} its square", 1.2, **{name: trees.call("sqrt", tree)})
+            yield slip(f"{its} its square root", 1.2, **{name: trees.power(tree, trees.TWO)})
+            yield slip(f"{its} its exponential", 1.2, **{name: trees.call("log", tree)})
+            yield slip(f"{its} its logarithm", 1.2, **{name: trees.call("exp", tree)})
+    for first, second in combinations(arguments, 2):
+        swapped = {first: arguments[second], second: arguments[first]}
+        yield slip(f"the lifetime's {first} and {second} are swapped", 1.1, **swapped)
+    for family in FAMILIES if arguments else ():
+        if getattr(FAMILIES[family], "_names", ()) == FAMILIES[ground.formulas[FAMILY].text]._names:
+            yield ground.start.then({FAMILY: trees.name(family)}, _said(f"the lifetime is taken as {family}", 1.5))
+
+
+def decided_elsewhere(ground: Ground) -> Callable[[Site, Stock], Iterator[Edit]]:
+    """A local rule for columns: at one place, the decision is the optimum for a parameter that was left at 1 or 0."""
+    draft = ground.draft
+    parameters = [parameter.name for parameter in draft.claim.goal.parameters] if draft.claim.goal else []
+    can_be_named = draft.model is not None and draft.model.isidentifier()
+
+    def rule(site: Site, stock: Stock) -> Iterator[Edit]:
+        for parameter in parameters if can_be_named and site.node.kind == "name" else ():
+            for constant in (trees.ONE, trees.ZERO) if site.node.text in draft.decisions else ():
+                optimum = trees.call(
+                    "at", trees.name(f"{draft.model}.{site.node.text}"), trees.name(parameter), constant
+                )
+                yield Edit(Rule(1.5, f"{{old}} is the optimum for {parameter} = {constant.text}"), optimum)
+
+    return rule
+
+
+def quotients_rounded(
+    ground: Ground, values: Callable[[Node], Array | None], inputs: Mapping[str, Array]
+) -> Iterator[Slip]:
+    """0.33 for 1/3. `values` gives a formula's value in each row, if it has one before anything is decided."""
+    quotients = dict.fromkeys(
+        site.node
+        for tree in ground.open.values()
+        for site in trees.sites(tree)
+        if site.node.kind == "multiply" and site.node.children[-1].kind == "reciprocal" and trees.size(site.node) <= 7
+    )
+    for quotient in quotients:
+        exact = values(quotient)
+        varying = sorted({node.text for node in walk(quotient) if node.kind == "name" and node.text in inputs})
+        if exact is None or not np.isfinite(exact).all() or len(varying) > 1 or (not varying and np.ptp(exact) > 0):
+            continue
+        cases = dict(zip(inputs[varying[0]], exact, strict=True)) if varying else {0: exact[0]}
+        for places in (1, 2, 3, 4):
+            for cut in (np.rint, np.trunc):
+                short = {key: cut(value * 10**places * (1 + 1e-12)) / 10**places for key, value in cases.items()}
+                for longest in (places, 6):  # all that are longer, or only those that never end
+                    changed = {
+                        key: trees.number(f"{short[key]:.{places}f}")
+                        for key, value in cases.items()
+                        if abs(value - round(value, longest)) > 1e-12 * abs(value)
+                    }
+                    if 0 < len(changed) <= _MOST_CASES:
+                        yield _rounded(ground, quotient, varying, changed)
+
+
+def _rounded(ground: Ground, quotient: Node, varying: list[str], changed: dict[float, Node]) -> Slip:
+    new, text = changed.get(0, quotient), ground.draft.text
+    words = text(new)
+    if varying:
+        cases = [
+            (digits, Node("compare", 0, "=", (trees.name(varying[0]), trees.number(f"{key:.15g}"))))
+            for key, digits in changed.items()
+        ]
+        new = trees.call("piecewise", *(part for case in cases for part in case), quotient)
+        words = ", ".join(f"{text(digits)} where {text(condition)}" for digits, condition in cases)
+    edits = ground.everywhere(partial(trees.exchanged, pairs={quotient: new}))
+    return ground.start.then(edits, _said(f"{text(quotient)} is rounded to {words}", 1.08))
