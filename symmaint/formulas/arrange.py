@@ -178,7 +178,7 @@ def _ordered_terms(total: sp.Add) -> list[sp.Expr]:
     def order(term: sp.Expr) -> tuple[object, ...]:
         rest, negative = term.as_coeff_Mul()[1], _is_negative(term)
         trailing = term.is_Number and (negative or counting)
-        return _weight(term) == 3, negative, trailing, _weight(term), size(rest), _spelling(arrange(rest))
+        return _weight(term) == 3, negative, trailing, _weight(term), min(size(rest), 25), _spelling(arrange(rest))
 
     terms = sorted(total.args, key=order)
     leader = next((index for index, term in enumerate(terms) if not _is_negative(term)), 0)

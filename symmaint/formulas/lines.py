@@ -23,6 +23,7 @@ LINE = 455.0  # points: A4 with margins of 2.5 cm
 _INDENT = 24.0
 _NARROWEST = 120.0
 _PASSED_OVER = 8  # the cost of breaking inside a term that did not start its line
+_STRANDED = 2  # the cost of a last line as short as "= 0"
 
 
 @dataclass(frozen=True)
@@ -35,10 +36,11 @@ class Piece:
     depth: int = 0  # a break before a deeper piece is a worse one
 
 
-def display(setter: Typesetter, tree: Node) -> str:
+def display(setter: Typesetter, tree: Node, ending: str = "") -> str:
+    """`ending` is the punctuation that follows the formula."""
     whole = setter.box(tree).tex
     if width(whole) <= LINE:
-        return f"\\begin{{equation*}}\n{whole}\n\\end{{equation*}}"
+        return f"\\begin{{equation*}}\n{whole}{ending}\n\\end{{equation*}}"
     left = setter.operands(tree)[0].tex if tree.kind == "compare" else ""
     if left and width(left) < LINE / 5:
         room = LINE - width(left)
@@ -47,7 +49,22 @@ def display(setter: Typesetter, tree: Node) -> str:
         rows[0] = f"{first.tex} {rows[0]}"
     else:
         rows = _rows(_Breaker(setter).pieces(tree, LINE - _INDENT, 0), LINE, r"&\quad ")
-    return "\\begin{align*}\n" + " \\\\\n".join(rows) + "\n\\end{align*}"
+    return "\\begin{align*}\n" + " \\\\\n".join(rows) + ending + "\n\\end{align*}"
+
+
+def broken(setter: Typesetter, tree: Node, room: float) -> list[str]:
+    """The lines of a formula that is set flush left, its later lines indented by the caller."""
+    whole = setter.box(tree).tex
+    if width(whole) <= room:
+        return [whole]
+    left = width(setter.operands(tree)[0].tex) if tree.kind == "compare" else room
+    if left < room / 4:  # a short left side never has a line to itself
+        first, second, *pieces = _Breaker(setter).operands(tree, room - left - _INDENT / 2, 0)
+        pieces.insert(0, Piece(first.tex + second.glue + second.tex))
+    else:
+        pieces = _Breaker(setter).pieces(tree, room - _INDENT, 0)
+    rows = _rows(pieces, room, "&")
+    return [row.removeprefix("&").removeprefix(r"\quad ") for row in rows]
 
 
 def _rows(pieces: list[Piece], room: float, before_relation: str) -> list[str]:
@@ -63,7 +80,9 @@ def _rows(pieces: list[Piece], room: float, before_relation: str) -> list[str]:
             slack = room - used - (_INDENT / 2 + width(pieces[start].lead) if start else 0)
             if slack < 0 and options:
                 break
-            options.append((best[start][0] + 3 + pieces[start].depth + passed_over + (slack / room) ** 2, start))
+            stranded = _STRANDED * (end == len(pieces) and used < room / 20)
+            cost = 3 + pieces[start].depth + passed_over + stranded + (slack / room) ** 2
+            options.append((best[start][0] + cost, start))
             if end < len(pieces) and pieces[start].depth < pieces[end].depth and pieces[start].lead != r"\times":
                 passed_over = _PASSED_OVER
             used += glues[start]

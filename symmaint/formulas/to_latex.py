@@ -14,26 +14,26 @@ from symmaint.symbolic.functions import split_primes
 def to_latex(expr: sp.Basic, notation: Mapping[str, str] | None = None) -> str:
     """An expression or a relation on one line, with its terms and factors in a natural order."""
     tree = arrange(expr)
-    return _typesetter(tree, notation or {}, as_written=False).box(tree).tex
+    return typesetter(tree, notation or {}, as_written=False).box(tree).tex
 
 
 def display_latex(expr: sp.Basic, notation: Mapping[str, str] | None = None) -> str:
     """A whole amsmath display, broken into lines that fit an 11 pt A4 page with margins of 2.5 cm."""
     tree = arrange(expr)
-    return display(_typesetter(tree, notation or {}, as_written=False), tree)
+    return display(typesetter(tree, notation or {}, as_written=False), tree)
 
 
 def tree_to_latex(tree: Node, notation: Mapping[str, str] | None = None) -> str:
     """A formula as it was written: its order kept and its shorthands not written out."""
-    return _typesetter(tree, notation or {}, as_written=True).box(tree).tex
+    return typesetter(tree, notation or {}, as_written=True).box(tree).tex
 
 
 def display_tree(tree: Node, notation: Mapping[str, str] | None = None) -> str:
     """As `display_latex`, for a formula as it was written."""
-    return display(_typesetter(tree, notation or {}, as_written=True), tree)
+    return display(typesetter(tree, notation or {}, as_written=True), tree)
 
 
-def _typesetter(tree: Node, notation: Mapping[str, str], as_written: bool) -> Typesetter:
+def typesetter(tree: Node, notation: Mapping[str, str], as_written: bool) -> Typesetter:
     calls = {split_primes(node.text)[0] + "()" for node in walk(tree) if node.kind == "call"}
     used = calls | {node.text for node in walk(tree) if node.kind == "name"}
     ours = {theirs: name + "()" if theirs.endswith("()") else name for theirs, name in notation.items()}

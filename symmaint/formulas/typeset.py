@@ -230,6 +230,10 @@ class Typesetter:
         name, children = node.text, node.children
         if len(children) == 1 and name in ("exp", "sqrt", "abs", "factorial"):
             return self._unary(name, children[0])
+        if name == "polygamma" and len(children) == 2:
+            order, place = self.script(children[0]), replace(self, inner=True).box(children[1])
+            head = {"0": r"\psi", "1": r"\psi'"}.get(order, rf"\psi^{{({order})}}")
+            return Box(head + fenced(place, "(", ")"), ATOM, place.tall, max(place.nesting, 1))
         if name == "binomial" and len(children) == 2:
             return Box(r"\binom" + "".join(f"{{{self.box(child).tex}}}" for child in children), tall=True)
         if name == "piecewise" and len(children) > 1:

@@ -191,8 +191,9 @@ class Argument:
                 ("the hazard is strictly increasing",) if is_hazard_slope and proviso.rel_op == ">" else (proviso,)
             )
             words += (" and " if index else "If ", *stated)
-        what = f"the first such {self.x}" if self.condition.decision.integer else "there is at most one root, and it"
-        words += (f", {what}" if words else what[0].upper() + what[1:], f" is the global {best}. ")
+        integer = self.condition.decision.integer
+        what = "the first such " if integer else "there is at most one root, and it"
+        words += (f", {what}" if words else what.capitalize(), *[self.x] * integer, f" is the global {best}. ")
         words += (f"This is because the left side is {'then ' * bool(provisos)}monotone: its {change}",)
         if positive != 1 and not deciding.is_number and size(deciding) < 12:
             words += (", a positive factor times ", deciding, ",")

@@ -88,24 +88,40 @@ def derive(model: "Model", lifetime: Lifetime | str | None) -> Derivation:
         suffix = f" for {argument.x}" if len(arguments) > 1 else ""
         own = [_tidied_step(step, shorthands, facts) for step in argument.steps()]
         steps += [replace(step, title=step.title + suffix) for step in _keeping_right_side(own)]
-    opening = [_objective_step(model, main, shorthands)]
-    opening += [_optimum_step(node, shorthands) for node in sorted(goal.objective.atoms(Optimum), key=str)]
-    opening = [_tidied_step(step, shorthands, facts) for step in opening]
-    steps = opening + _with_parts_named(steps, opening[0].formulas[-1].rhs, model)
-    stated = [part for step in steps for part in (*step.words, *step.formulas) if not isinstance(part, str)]
-    used = {name.name for formula in stated for name in free_symbols(formula)}
-    definitions = [sp.Eq(symbol(name), meaning, evaluate=False) for name, meaning in shorthands.items() if name in used]
-    if definitions:
-        steps.insert(1, Step("Shorthands", ("Here",), tuple(definitions)))
+    opening = _opening_steps(model, main.condition.objective, shorthands, facts)
+    steps = _with_shorthands_stated(opening + _with_parts_named(steps, opening[0].formulas[-1].rhs, model), shorthands)
     restore = model._in_callers_symbols
     found = (main.left_derivative, main.threshold, main.closed_form)
+    growth, threshold, closed_form = (None if formula is None else restore(formula) for formula in found)
     return Derivation(
         restore(main.condition.relation),
         restore(main.condition.change),
-        *(None if formula is None else restore(formula) for formula in found),
+        growth,
+        threshold,
+        closed_form,
         model,
         tuple(steps),
     )
+
+
+def objective_steps(model: "Model") -> list[Step]:
+    """The steps that only state the model, for which nothing is differentiated."""
+    goal, shorthands = model._goal, shorthands_of(model)
+    facts = facts_of(goal.domain())
+    done = attempt(lambda: carry_out(goal.objective, facts)) if shorthands else None
+    return _with_shorthands_stated(_opening_steps(model, done or goal.objective, shorthands, facts), shorthands)
+
+
+def _opening_steps(model: "Model", objective: sp.Expr, shorthands: dict[str, sp.Expr], facts: Facts) -> list[Step]:
+    inner = [_optimum_step(node, shorthands) for node in sorted(model._goal.objective.atoms(Optimum), key=str)]
+    return [_tidied_step(step, shorthands, facts) for step in (_objective_step(model, objective, shorthands), *inner)]
+
+
+def _with_shorthands_stated(steps: list[Step], shorthands: dict[str, sp.Expr]) -> list[Step]:
+    stated = [part for step in steps for part in (*step.words, *step.formulas) if not isinstance(part, str)]
+    used = {name.name for formula in stated for name in free_symbols(formula)}
+    definitions = [sp.Eq(symbol(name), meaning, evaluate=False) for name, meaning in shorthands.items() if name in used]
+    return [steps[0], Step("Shorthands", ("Here",), tuple(definitions)), *steps[1:]] if definitions else steps
 
 
 def lifetime_words(lifetime: Lifetime) -> Words:
@@ -133,7 +149,7 @@ def _keeping_right_side(steps: list[Step]) -> list[Step]:
     right = general[0].rhs
     return [
         replace(step, formulas=tuple(sp.Eq(formula.lhs, right, evaluate=False) for formula in step.formulas))
-        if step.title == "Lifetime"
+        if step.title == "Lifetime" and all(formula.lhs != general[0].lhs for formula in step.formulas)
         else step
         for step in steps
     ]
@@ -162,7 +178,7 @@ def _with_parts_named(steps: list[Step], objective: sp.Expr, model: "Model") -> 
     return [Step("Parts", ("For short, write",), stated), *shortened]
 
 
-def _objective_step(model: "Model", argument: Argument, shorthands: dict[str, sp.Expr]) -> Step:
+def _objective_step(model: "Model", objective: sp.Expr, shorthands: dict[str, sp.Expr]) -> Step:
     goal = model._goal
     words: Words = ("Maximise" if goal.maximize else "Minimise", ", over ")
     for index, decision in enumerate(goal.decisions):
@@ -171,11 +187,12 @@ def _objective_step(model: "Model", argument: Argument, shorthands: dict[str, sp
             " and " * bool(index) + "the integers " * decision.integer,
             sp.And(*bounds) if bounds else decision.variable,
         )
-    written, done = (abbreviated(form, shorthands) for form in (goal.objective, argument.condition.objective))
-    used_shorthand = done != argument.condition.objective
-    formulas = [sp.Eq(argument.named(), done, evaluate=False)]
+    named = sp.Function(model._symbol)(*(decision.variable for decision in goal.decisions))
+    written, done = (abbreviated(form, shorthands) for form in (goal.objective, objective))
+    used_shorthand = done != objective
+    formulas = [sp.Eq(named, done, evaluate=False)]
     if written != done and not used_shorthand:  # the sums and integrals are how the policy is described
-        formulas.insert(0, sp.Eq(argument.named(), written, evaluate=False))
+        formulas.insert(0, sp.Eq(named, written, evaluate=False))
     return Step("Objective", (*words, ","), tuple(formulas))
 
 

@@ -38,6 +38,7 @@ class Panel:
     curves: tuple[tuple[Label, str], ...]
     areas: tuple[tuple[Label, str, str], ...]
     marks: tuple[tuple[Label, str], ...]
+    y_range: tuple[float, float] | None
 
 
 @dataclass(frozen=True)
@@ -58,8 +59,8 @@ def _label(text: str, scope: Scope) -> Label:
 class _Formulas:
     """Reads a figure's formulas, each under its own key, and gathers their texts."""
 
-    def __init__(self, scope: Scope, along: Decision) -> None:
-        self.scope, self.along = scope, along
+    def __init__(self, scope: Scope, along: Decision, log: str) -> None:
+        self.scope, self.along, self.log = scope, along, log
         self.texts: list[str] = []
 
     def _read(self, value: Scalar, place: Place) -> str:
@@ -99,7 +100,19 @@ class _Formulas:
         if not (curves or areas):
             raise place.error('Nothing is drawn here. Add curves = ["objective"], or another formula.')
         with place.at("axis").blamed():
-            return Panel(_label(spec.axis, self.scope), tuple(curves), tuple(areas), tuple(marks))
+            title = _label(spec.axis, self.scope)
+        return Panel(title, tuple(curves), tuple(areas), tuple(marks), self._range(spec.range, place.at("range")))
+
+    def _range(self, ends: list[Scalar], place: Place) -> tuple[float, float] | None:
+        with place.blamed():
+            found = [self.scope.expression(formula_text(end, place)) for end in ends]
+        if not found:
+            return None
+        if len(found) != 2 or not all(end.is_Rational and abs(end) < 1e300 for end in found) or found[0] >= found[1]:
+            raise place.error("A range is two numbers, the lower first, such as [0, 1.5].")
+        if "y" in self.log and found[0] <= 0:
+            raise place.error(f"A logarithmic axis cannot reach {found[0]}. Start the range above 0.")
+        return float(found[0]), float(found[1])
 
 
 def _along(spec: FigureSpec, scope: Scope, place: Place) -> Decision:
@@ -147,11 +160,13 @@ def read_figure(
     scope = as_table(["0"]).scope
     along = _along(spec, scope, place)
     grid = _grid(spec, scope, along, place.at("grid"))
-    if spec.panel and (spec.curves or spec.areas or spec.marks or spec.axis):
-        raise place.at("panel").error("This figure has panels. Move its curves, areas, marks and axis into them.")
+    if spec.panel and (spec.curves or spec.areas or spec.marks or spec.axis or spec.range):
+        raise place.at("panel").error(
+            "This figure has panels. Move its curves, areas, marks, axis and range into them."
+        )
     if len(spec.panel) > MOST_PANELS:
         raise place.at("panel").error(f"A figure has at most {MOST_PANELS} panels. Split it.")
-    formulas = _Formulas(scope, along)
+    formulas = _Formulas(scope, along, spec.log)
     panels = [formulas.panel(panel, place.at("panel", index)) for index, panel in enumerate(spec.panel)]
     panels = panels or [formulas.panel(spec, place)]
     cases = [(*case, ("", along.low)) for case in product(*grid.values())]

@@ -92,6 +92,7 @@ class PanelSpec(Struct, frozen=True):
     areas: dict[str, Scalar] = {}
     marks: dict[str, Scalar] | list[str] | str = {}
     axis: str = ""
+    range: list[Scalar] = []
 
 
 class FigureSpec(Struct, frozen=True):
@@ -108,6 +109,7 @@ class FigureSpec(Struct, frozen=True):
     areas: dict[str, Scalar] = {}
     marks: dict[str, Scalar] | list[str] | str = {}
     axis: str = ""
+    range: list[Scalar] = []
     panel: list[PanelSpec] = []
 
 
@@ -168,7 +170,7 @@ def _check_keys(data: Any, kind: type[Struct], place: Place) -> None:
             if is_list != isinstance(value, list) or not isinstance(value, list | dict):
                 form = f"[[{key}]], in double brackets" if is_list else f"[{key}.NAME]"
                 raise place.at(key).error(f"Start each {key} with {form}.")
-            for name, item in enumerate(value) if is_list else value.items():
+            for name, item in enumerate(value) if isinstance(value, list) else value.items():
                 if not isinstance(item, dict):
                     raise place.at(key).error(f"Start each {key} with {f'[[{key}]]' if is_list else f'[{key}.NAME]'}.")
                 _check_keys(item, inner, place.at(key, name))

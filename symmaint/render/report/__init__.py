@@ -1,0 +1,1 @@
+"""A report: `outline` says what it holds, as blocks, and `html` and `latex` set them."""
