@@ -3,7 +3,7 @@
 import operator
 from collections.abc import Callable
 
-from flint import arb, ctx, fmpq, fmpz
+from flint import acb, arb, ctx, fmpq, fmpz
 
 from symmaint.numeric.precision import (
     INFINITY,
@@ -130,7 +130,15 @@ def _incomplete(order: Number, z: Number, upper: bool) -> Number:
         return _far_tail(order, z) if upper else order.gamma() - _far_tail(order, z)
 
     def at(point: arb) -> arb:
-        return point.gamma_upper(arb(given)) if upper else point.gamma_lower(arb(given))
+        a = arb(given)
+        if not 30 < a < 10**6:
+            return point.gamma_upper(a) if upper else point.gamma_lower(a)
+        # For a high order Arb's own series cancels. Of the two parts the smaller is found, by a series that does not.
+        if not point < a + 1:
+            return point.gamma_upper(a) if upper else a.gamma() - point.gamma_upper(a)
+        series = acb(point).hypgeom([1], [a + 1], n=3 * int(float(point)) + ctx.prec).real
+        lower = point**a * (-point).exp() / a * series
+        return a.gamma() - lower if upper else lower
 
     value = at(z)
     if value.rel_accuracy_bits() > min(ctx.prec, z.rel_accuracy_bits()) - 20 or not z.is_finite():

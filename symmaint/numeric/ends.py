@@ -114,9 +114,9 @@ def observed_limit(curve: Curve, axis: Axis, side: int, integer: bool) -> Number
         return sharpened(lambda: curve(point), bits - 16, 2 * bits + 200)
 
     if integer:
-        count = 7 if curve.program.has("optimum") else 10
-        near = [fmpq(int(axis.low) + 8 * 2**k) for k in range(count)]
-        return _settled(value, near) if curve.program.is_costly else _far_then_near(value, axis, 1, near, True)
+        first = max(0, int(axis.low)).bit_length() + 1
+        near = [fmpq(2) ** (first + k) for k in range(9 if curve.program.has("optimum") else 12)]
+        return _settled(value, near) if curve.program.grows_costly else _far_then_near(value, axis, 1, near, True)
     near = [axis.point(side * (2 + k * 0.75)) for k in range(3 if curve.program.has("renewal") else 40)]
     return _settled(value, near) if curve.program.has("renewal") else _far_then_near(value, axis, side, near, False)
 

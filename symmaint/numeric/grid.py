@@ -9,8 +9,9 @@ from flint import arb, fmpq
 from symmaint.numeric.axis import beside
 from symmaint.numeric.candidates import Instance
 from symmaint.numeric.landmarks import centres
+from symmaint.numeric.lifetime import LEVELS
 from symmaint.numeric.machine import run
-from symmaint.numeric.precision import ZERO, Number, is_infinite, middle
+from symmaint.numeric.precision import ORDER, ZERO, Number, is_infinite, middle
 from symmaint.numeric.problem import Problem
 from symmaint.numeric.program import Program, compiled
 from symmaint.symbolic.functions import LifetimeFunction
@@ -62,4 +63,7 @@ def scan_points(instance: Instance) -> list[Number]:
             shares = [arb(2) ** -power for power in range(1, 44, 4 if program.is_costly else 1)]
             points += [beside(centre, side * share * centre) for share in shares for side in (-1, 1)]
     farthest = _RENEWAL_LIVES * axis.scale + max(axis.low, ZERO) if program.has("renewal") else axis.high
+    if program.has_double("integral") and is_infinite(farthest) and len(instance.marks) == len(LEVELS):
+        ends = [run(inverse, {**instance.values, _AGE: 4 * instance.marks[-1]}) for inverse in _at_age(problem)]
+        farthest = max(ends, key=ORDER) if ends and all(end > axis.point(1) for end in ends) else farthest
     return [point for point in points if axis.holds(point) and point < farthest]

@@ -7,7 +7,7 @@ from flint import arb, fmpq
 
 from symmaint.errors import NoOptimum, SolveError
 from symmaint.numeric.candidates import Candidate, End, Exact, Instance, Outcome, choose
-from symmaint.numeric.precision import Number, Undefined, is_finite, is_infinite, sign
+from symmaint.numeric.precision import Number, Undefined, is_finite, is_infinite, sharpened, sign
 
 _MOST_TIES = 20
 
@@ -27,9 +27,9 @@ class IntegerSearch:
         if self.high is not None and self.high < self.low:
             raise SolveError(f"The domain of {problem.x} holds no integer for these values. Widen it.")
         program = problem.slope_program
-        self.is_slow = program.has("optimum") or program.has("integral")
-        self.farthest = self.low + (2_000 if program.is_costly else 2**60)
-        self.step = cache(self._step)
+        self.is_slow = program.has("optimum") or program.has("integral") or program.has_double("sum", "product")
+        self.farthest = self.low + (2_000 if program.grows_costly else 2**60)
+        self.step, self.end = cache(self._step), End(instance, 1)
 
     def _step(self, n: int) -> int:
         """The sign of loss(n + 1) - loss(n)."""
@@ -43,6 +43,11 @@ class IntegerSearch:
                 "Narrow the domain, or check the parameters."
             ) from None
         return sign(value) or (0 if is_finite(value) else 1)
+
+    def _falls_to_limit(self, n: int) -> bool:
+        """False if the loss has no known limit, or ends higher than it is at n and so must turn somewhere."""
+        limit = arb(sharpened(self.end.loss, 16, 200))
+        return (limit.is_finite() or is_infinite(limit)) and not limit > sharpened(self._at(n).loss, 16, 200)
 
     def _at(self, n: int) -> Candidate:
         return Exact(self.instance, fmpq(n), "boundary" if n in (self.low, self.high) else "interior")
@@ -80,16 +85,17 @@ class IntegerSearch:
             settled = last_minimum is not None and n - self.low > 4 * (last_minimum - self.low) + 16
             if found and (monotone or (self.is_slow and settled and not exhaustive and self.step(n) > 0)):
                 break
-            if not found and self.is_slow and n - self.low > 200 and self.high is None:
+            if not found and self.is_slow and n - self.low > 200 and self.high is None and self._falls_to_limit(n):
                 break
         assert previous is not None
         at_end = None if self.high is not None or instance.problem.is_nested else instance.slope_towards(1)
         still_falling = self.step(previous) < 0
-        if still_falling and at_end == 1:
+        if still_falling and self.high is None and (at_end == 1 or not self._falls_to_limit(previous)):
             raise SolveError(
-                f"The optimum lies beyond {instance.where(previous)}, where the search ends. Rescale the model."
+                f"The objective still improves at {instance.where(previous)}, where the search ends. "
+                "Give the decision an upper bound, or rescale the model."
             )
         if still_falling or (not monotone and at_end == -1):
-            found.append(End(instance, 1) if self.high is None else self._at(self.high))
+            found.append(self.end if self.high is None else self._at(self.high))
         is_proved = (monotone and (not still_falling or at_end is not None)) or exhaustive
         return choose(found, is_proved)

@@ -18,7 +18,7 @@ from symmaint.numeric.renewal import Law, Renewal
 from symmaint.symbolic.functions import F, H, R, f, h
 
 # Cumulative hazards that mark the early, middle and late part of a life.
-_LEVELS = (fmpq(1, 10**6), fmpq(1, 50), fmpq(7, 10), fmpq(5), fmpq(40))
+LEVELS = (fmpq(1, 10**6), fmpq(1, 50), fmpq(7, 10), fmpq(5), fmpq(40))
 _marks: Memo[tuple[arb, ...]] = Memo(512)
 _renewals: Memo[Renewal] = Memo(16)
 
@@ -42,7 +42,7 @@ def marks(binding: Binding, values: Values) -> tuple[arb, ...]:
         try:
             with working(ROUGH_BITS, rigorous=False):
                 cumulative = Function(compiled((H(AGE),), _lifetime_only(binding), AGE), own)
-                found = tuple(age for level in _LEVELS if (age := _age_at(cumulative, level)) is not None)
+                found = tuple(age for level in LEVELS if (age := _age_at(cumulative, level)) is not None)
         finally:
             _marks.forget(name)
         _marks.store(name, found)

@@ -10,7 +10,7 @@ from symmaint.errors import InputError
 from symmaint.lifetimes.binding import Binding
 from symmaint.lifetimes.distribution import AGE, supplies
 from symmaint.symbolic.derivatives import as_cases
-from symmaint.symbolic.functions import F, H, Phi, R, is_generic, split_primes
+from symmaint.symbolic.functions import Et, F, H, M, Phi, R, is_generic, split_primes
 from symmaint.symbolic.goal import Optimum, functions_needed
 from symmaint.symbolic.substitution import BINDERS, free_symbols, parts, substitute
 
@@ -72,6 +72,20 @@ class Program:
     @property
     def is_costly(self) -> bool:
         return any(map(self.has, ("integral", "sum", "product", "renewal", "optimum")))
+
+    @cached_property
+    def grows_costly(self) -> bool:
+        """Whether the work may grow with the variable. An optimum of a plain formula takes the same for any."""
+        goals = [node.goal for expr in self.expressions for node in expr.atoms(Optimum)]
+        if any(goal.objective.has(*BINDERS, Optimum, Et, M) for goal in goals):
+            return self.is_costly
+        return any(map(self.has, ("integral", "sum", "product", "renewal")))
+
+    def has_double(self, *operations: str) -> bool:
+        """Whether one of these steps runs another for each of its own points or terms."""
+        inner = (step.detail for step in self.steps if step.operation in operations)
+        cases = (case.value for step in self.steps if step.operation == "cases" for case in step.detail)
+        return any(any(map(body.has, operations)) for body in inner) or any(c.has_double(*operations) for c in cases)
 
     @property
     def is_slow_to_prove(self) -> bool:

@@ -95,6 +95,11 @@ class Scan:
 
     def _sampled(self, points: list[Number]) -> list[Sample]:
         samples: list[Sample] = []
+        if self.both.program.has("sum") and self.axis.low == 0:  # an endless sum may need ever more terms towards 0
+            early = [point for point in points if point < self.axis.scale / 64]
+            points = points[len(early) :]
+            while early and (not samples or is_finite(samples[0].loss)):
+                samples.insert(0, self.sample(early.pop()))
         for point in points:
             samples.append(self.sample(point))
             lost = not samples[-1].direction and len(samples) > 3 and all(sign(s.slope) is None for s in samples[-3:])
@@ -115,9 +120,9 @@ class Scan:
                 ) from None
 
     def _plainest(self) -> Number:
-        return min(
-            (point for point, _ in self.undefined), key=lambda x: abs(float(abs(arb(x) / self.axis.scale).log()))
-        )
+        """A place that is neither extreme nor, as one beside the scale may be, next to where the objective exists."""
+        places = (point for point, _ in self.undefined)
+        return min(places, key=lambda x: abs(abs(float(abs(arb(x) / self.axis.scale).log())) - log(2)))
 
     def _kinks(self, points: list[Number]) -> list[Candidate]:
         instance, problem = self.instance, self.instance.problem

@@ -59,7 +59,8 @@ class Facts:
         """The facts inside an integral, sum or product."""
         _, variable, low, high = parts(binder)
         outer = self.assumptions
-        relations = [relation for relation in outer.relations if not depends(relation, variable)]
+        # A fact about this very sum would ask for the facts inside it again.
+        relations = [r for r in outer.relations if not (depends(r, variable) or r.has(*BINDERS))]
         is_integral = isinstance(binder, sp.Integral)
         if not is_integral or high == sp.oo or self.sign(high - low) in Sign.NONNEGATIVE:
             ends = [(low, variable), (variable, high)]
