@@ -1,5 +1,6 @@
 """`symmaint sweep`: lists of values and a table of units in, one row of results for each combination out."""
 
+import io
 import math
 import sys
 from collections.abc import Iterable, Mapping
@@ -48,6 +49,21 @@ def _tell(message: str) -> None:
     print(terminal_text(f"symmaint: {message}"), file=sys.stderr)
 
 
+def _with_names(table: Table, needed: list[str], listed: Mapping[str, object]) -> Table:
+    """`Shape` and `c p` stand for shape and c_p, where nothing else gives those a value."""
+
+    def loosely(name: str) -> str:
+        return "".join(filter(str.isalnum, name.casefold()))
+
+    columns, missing = list(table.columns), [n for n in needed if n not in listed and n not in table.columns]
+    for name in missing:
+        alike = [column for column in table.columns if column not in needed and loosely(column) == loosely(name)]
+        if len(alike) == 1 == sum(loosely(other) == loosely(name) for other in missing):
+            _tell(f"The column '{alike[0]}' is read as {name}.")
+            columns[columns.index(alike[0])] = name
+    return Table(tuple(columns), table.rows)
+
+
 def _check_columns(
     table: Table, source: Path, needed: list[str], listed: Mapping[str, object], lifetime: Lifetime | None
 ) -> None:
@@ -77,6 +93,15 @@ def _parts(table: SweepTable, suffix: str) -> Iterable[str]:
 
         return [sweep_latex(table)]
     return json_parts(table) if suffix == ".json" else csv_parts(table)
+
+
+def _print(parts: Iterable[str]) -> None:
+    """A file or a pipe gets UTF-8, whatever the locale. A terminal gets no control characters."""
+    if sys.stdout.isatty():
+        parts = ("\n".join(map(terminal_text, part.split("\n"))) for part in parts)
+    elif isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+    sys.stdout.writelines(parts)
 
 
 def _checked_suffix(output: Path | None, source: Path | None) -> str:
@@ -114,10 +139,10 @@ def run(
         values[name] = texts[0] if axis is None else _along(texts, axis, axes)
         given.append(Given(name, texts, axis))
     if source is not None:
-        table = read_table(source, layout)
         firsts = {name: texts[0] for name, texts in lists.items()}
         binding = inputs.binding_for(model._goal.objective, model.name, lifetime, firsts)
         needed = inputs.parameter_names(model, binding)
+        table = _with_names(read_table(source, layout), needed, lists)
         _check_columns(table, source, needed, lists, lifetime)
         units = []
         for name, entries in zip(table.columns, zip(*table.rows, strict=True), strict=True):
@@ -129,7 +154,7 @@ def run(
     shape = tuple(lengths.get(axis, 1) for axis in range(axes))
     results = SweepTable(model, lifetime, given, shape, model.sweep(lifetime, values, digits))
     if output is None:
-        sys.stdout.writelines(_parts(results, suffix))
+        _print(_parts(results, suffix))
     else:
         write_whole(output, "".join(_parts(results, suffix)))
     return _report_failures(results)

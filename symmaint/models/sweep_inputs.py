@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
@@ -17,9 +18,11 @@ from symmaint.formulas.values import Value, as_expression, is_array
 from symmaint.lifetimes.binding import Binding
 from symmaint.lifetimes.families import Lifetime
 from symmaint.models import inputs
+from symmaint.numeric.admission import admitted_binding
 from symmaint.numeric.arrays.machine import constant, run
 from symmaint.numeric.arrays.rows import ROUNDING, TINY, Array, Bounded, decimal
-from symmaint.numeric.machine import rational
+from symmaint.numeric.decimals import exact
+from symmaint.numeric.machine import Values, rational
 from symmaint.numeric.program import compiled, needed_symbols
 from symmaint.symbolic.functions import symbol
 from symmaint.symbolic.goal import Assumptions, functions_needed
@@ -71,8 +74,9 @@ def _as_array(value: Value, name: str) -> Array:
         array = np.asarray(value, dtype=None if hasattr(value, "dtype") else object)
     except ValueError:
         raise InputError(f"{name} has rows of unequal shapes. Give a rectangular array.") from None
-    if array.dtype == object and set(map(type, array.flat)) <= {float, np.float64}:
-        return array.astype(float)
+    if array.dtype == object and (kinds := set(map(type, array.flat))) <= {float, np.float64, int}:
+        is_exact = int not in kinds or all(abs(cell) < 2**53 for cell in array.flat if type(cell) is int)
+        return array.astype(float) if is_exact else array
     if array.dtype.kind == "f" and array.dtype != float:  # the decimal that it prints as, at its own precision
         return array.astype(str).astype(float if array.itemsize < 8 else object)
     if array.dtype.kind in "iu" and np.abs(array.astype(float)).max(initial=0) < 2**53:
@@ -132,6 +136,8 @@ class Rows:
     """What a sweep is given, checked once. A fault in a value that all rows share is raised here."""
 
     def __init__(self, model: "Model", lifetime: Lifetime | str | None, values: Mapping[str, Value]) -> None:
+        if hasattr(values, "columns"):  # a data frame
+            values = {name: values[name] for name in values.columns}
         self.lifetime, values, goal = inputs.as_lifetime(lifetime), inputs.by_name(values), model._goal
         for name in inputs.own_functions(goal.objective):
             if is_array(values.get(name)):
@@ -151,12 +157,25 @@ class Rows:
         self.shared = {name: value for name, value in values.items() if symbol(name) not in arrays}
         formulas = {key: as_expression(value, titles[key]) for key, value in given.items() if key not in arrays}
         numbers = {key: formula for key, formula in formulas.items() if formula.is_Rational}
-        if fault := inputs.range_fault(goal, self.binding, {key: rational(value) for key, value in numbers.items()}):
-            raise InputError(f"{model.name}: {fault}.")
+        self._model, self._exact = model, {key: rational(value) for key, value in numbers.items()}
+        self._check_ranges(self._exact)
         self._constants = {key: constant(number) for key, number in numbers.items()}
         self._formulas = _in_order(
             {k: v for k, v in formulas.items() if k not in numbers}, {*arrays, *numbers}, self.binding
         )
+
+    def _check_ranges(self, numbers: Values) -> None:
+        admitted_binding(self.binding, numbers)
+        if fault := inputs.range_fault(self._model._goal, self.binding, numbers):
+            raise InputError(f"{self._model.name}: {fault}.")
+
+    def exact(self, row: int) -> tuple[Fraction | sp.Expr, ...]:
+        """The row's entry of each array. A plain fault is raised here, far sooner than the solver would."""
+        cells = tuple(column.exact(row) for column in self.columns.values())
+        own = {key: exact(cell) for key, cell in zip(self.columns, cells, strict=True) if isinstance(cell, Fraction)}
+        with suppress(OverflowError):  # a number too long to quote
+            self._check_ranges(self._exact | own)
+        return cells
 
     def numbers(self, rows: slice) -> dict[sp.Symbol, Bounded]:
         with np.errstate(all="ignore"):

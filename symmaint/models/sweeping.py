@@ -66,7 +66,7 @@ def precise_answers(
     alike: dict[Cells, list[int]] = defaultdict(list)
     for row in chosen.tolist():
         try:
-            alike[tuple(column.exact(row) for column in rows.columns.values())].append(row)
+            alike[rows.exact(row)].append(row)
         except InputError as error:
             yield [row], str(error)
     if alike:

@@ -35,7 +35,12 @@ def _is_exact(argument: Bounded) -> bool:
 
 
 def _add_error(result: Array, first: Bounded, second: Bounded) -> Array:
-    return ROUNDING * np.abs(result) + first.error + second.error
+    inherited = first.error + second.error
+    if not (inherited == 0).any():
+        return ROUNDING * np.abs(result) + inherited
+    # A sum of exact numbers, such as n + 1, may be exact too. Knuth's two-sum gives what rounding took.
+    part = result - first.value
+    return np.abs((first.value - (result - part)) + (second.value - part)) + inherited
 
 
 def _multiply_error(result: Array, first: Bounded, second: Bounded) -> Array:
@@ -126,7 +131,8 @@ def _lambertw(value: Array) -> Array:
 
 
 def _lambertw_error(result: Array, argument: Bounded) -> Array:
-    return (argument.error + 8 * ROUNDING * np.abs(argument.value)) / (np.exp(result) * np.abs(1 + result))
+    moved = (argument.error + 8 * ROUNDING * np.abs(argument.value)) / (np.exp(result) * np.abs(1 + result))
+    return 4 * ROUNDING * np.abs(result) + moved
 
 
 def _loggamma_error(result: Array, argument: Bounded) -> Array:

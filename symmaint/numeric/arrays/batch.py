@@ -73,6 +73,7 @@ class Batch:
         decision = problem.decision
         self.axis = Axis(self.low.value, self.high.value, (decision.low == -sp.oo, decision.high == sp.oo))
         self._limits: dict[tuple[sp.Expr, int], Bounded] = {}
+        self._without_formula: dict[tuple[sp.Expr, int], Array] = {}
         self._answers: dict[Program, Array] = {}
 
     @cached_property
@@ -118,6 +119,11 @@ class Batch:
         """The slope at an end, or its limit there. nan where that is not known."""
         return self._towards(self.problem.slope, "slope", side)
 
+    def has_no_slope_formula(self, side: int) -> Array:
+        """Where that limit is unknown to the precise solver too, and not just to doubles."""
+        self.slope_towards(side)
+        return self._without_formula.get((self.problem.slope, side), np.False_)
+
     def loss_towards(self, side: int) -> Bounded:
         return self._towards(self.problem.loss, "loss", side)
 
@@ -154,7 +160,7 @@ class Batch:
                 with working(ROUGH_BITS, rigorous=False):
                     limits.program(exact_row(self.columns, row := int(np.argmax(missing))))
                 if seen == len(limits.known):  # its class is known, but doubles cannot tell that it belongs there
-                    missing = missing & (np.arange(self.count) != row)
+                    missing, tries = missing & (np.arange(self.count) != row), tries + _MOST_NEW_CLASSES // 2
                     continue
             (asked, program), members, seen = limits.known[seen], missing, seen + 1
             for question, answer in asked:
@@ -162,7 +168,9 @@ class Batch:
                 members = members & (np.isnan(given) if answer is None else given == answer)
                 if not members.any():
                     break
-            if program is not None and members.any():
+            if program is None:
+                self._without_formula[expr, side] = self._without_formula.get((expr, side), False) | members
+            elif members.any():
                 limit = _with_true_infinity(program, run(program, self.columns)[0])
                 found = limit if members.all() else Bounded(*map(np.where, (members, members), limit, found))
             missing = missing & ~members

@@ -52,8 +52,16 @@ class Contest:
         winner = self._best.objective.at(rows)
         self.give_up(rows[highest_loss < winner.value - winner.error])
 
+    def must_beat_end(self, rows: Array, side: int) -> None:
+        """The loss may fall again out of sight. A row is settled only if the end is worse than its winner."""
+        if len(rows):
+            loss = self.batch.loss_towards(side).at(rows)
+            self._rival[rows] = np.minimum(self._rival[rows], loss.value - loss.error)
+
     def enter(self, rows: Array, point: Bounded, loss: Bounded, kind: Array | int) -> None:
         """One candidate for each of `rows`, which rise. A row may be named several times."""
+        if not len(rows):
+            return
         if len(rows) > 1 and (repeated := np.append(False, rows[1:] == rows[:-1])).any():
             for chosen in (~repeated, repeated):
                 self.enter(rows[chosen], point.at(chosen), loss.at(chosen), pick(kind, chosen))

@@ -85,15 +85,28 @@ def _error(value: Array, order: Bounded, z: Bounded, reach: Array) -> Array:
     by_z = np.exp((order.value - 1) * np.log(place) - place) * z.error
     own = ROUNDING * (24 + 3 * np.abs(order.value) * log_reach + 3 * np.minimum(reach, 750))
     by_order = (log_reach + 1 + 1 / np.maximum(np.abs(order.value), 1e-300)) * order.error
-    return np.abs(value) * (own + by_order) + np.where(inside | (z.error == 0), by_z, np.nan)
+    if not inside.all():
+        at_zero = np.where((z.value == 0) & (order.value > 0), z.error**order.value / order.value, np.nan)
+        by_z = np.where(inside | (z.error == 0), by_z, at_zero)
+    if not (by_z < np.inf).all():  # whatever z is, the value lies between 0 and Gamma(order)
+        by_z = np.where((z.value < np.inf) & (order.value > 0), np.fmin(by_z, special.gamma(order.value)), by_z)
+    return np.abs(value) * (own + by_order) + by_z
+
+
+def _scipys_loss(order: Array, z: Array) -> Array:
+    """Near an order of one half and a z of one, scipy cuts a series short and loses two digits."""
+    return np.where((z < 1.2) & (order < 1.6), 4e-14 * (2 * np.abs(order - np.rint(order))) ** 30, 0)
 
 
 def lowergamma_error(value: Array, order: Bounded, z: Bounded) -> Array:
-    return _error(value, order, z, np.minimum(z.value, order.value + 1))
+    error = _error(value, order, z, np.minimum(z.value, order.value + 1))
+    return error + value * _scipys_loss(order.value, z.value) if np.size(z.value) < _MANY else error
 
 
 def uppergamma_error(value: Array, order: Bounded, z: Bounded) -> Array:
     error = 2 * _error(value, order, z, np.maximum(z.value, order.value))
+    # Its continued fraction is long, and gathers rounding, where z is small.
+    error = error + np.abs(value) * (4 * _scipys_loss(order.value, z.value) + 100 * ROUNDING * (z.value < 4))
     if np.all(order.value >= 0):
         return error
     # Each step of the recurrence down to a negative order cancels.

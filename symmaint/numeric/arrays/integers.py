@@ -48,6 +48,15 @@ class IntegerSearch:
         """The sign of loss(n + 1) - loss(n), or nan."""
         return np.where(n == self.high[rows], 1, self.batch.slope.at(rows).bounded(Bounded(n))[0].sign)
 
+    def _has_arrived(self, rows: Array, n: Array) -> Array:
+        """Whether the slope is lost only because the life is over, and the loss is at its limit."""
+        batch = self.batch
+        if not batch.axis.endless[1] or batch.problem.is_nested or batch.problem.binding.lifetime is None:
+            return np.False_
+        limit = pick(batch.loss_towards(1).value, rows)
+        near = [np.abs(batch.loss.at(rows)(at)[0] / limit - 1) < 1e-11 for at in (n, n + 1, 2 * n + 7, 16 * n + 3)]
+        return np.logical_and.reduce(near)
+
     def _enter_minimum(self, rows: Array, falling: Array, rising: Array) -> None:
         while len(wide := np.flatnonzero(rising - falling > 1)):
             centre = np.floor((falling[wide] + rising[wide]) / 2)
@@ -60,14 +69,17 @@ class IntegerSearch:
     def _walk(self, everyone: Array, offsets: Iterator[int], manner: str) -> None:
         batch, rows = self.batch, everyone
         previous, falling, last_minimum = self.low - 1, np.ones(batch.count, bool), np.full(batch.count, np.nan)
+        arrived = np.zeros(batch.count, bool)
         for offset in offsets:
             if not len(rows):
                 break
             n = np.minimum(self.low[rows] + offset, self.high[rows])
             step = self._step(rows, n)
             lost = np.isnan(step)
+            if manner == "sampled" and lost.any():
+                arrived[rows[lost]] = self._has_arrived(rows[lost], n[lost])
             if offset < 100 or manner != "sampled" or not self.is_slow:  # there the search is about to end anyway
-                self.contest.give_up(rows[lost])
+                self.contest.give_up(rows[lost & ~arrived[rows]])
             rows, n, step = rows[~lost], n[~lost], step[~lost]
             if (turns := falling[rows] & (step >= 0)).any():
                 self._enter_minimum(rows[turns], previous[rows[turns]], n[turns])
@@ -83,5 +95,8 @@ class IntegerSearch:
             self.contest.give_up(rows[falling[rows]])
         elif len(rows):
             at_end = pick(batch.slope_towards(1).sign, rows)
-            self.contest.give_up(rows[falling[rows] & ~(at_end <= 0)])
+            unsure = np.isnan(at_end) & ~pick(batch.has_no_slope_formula(1), rows)
+            falling &= ~arrived
+            self.contest.give_up(rows[falling[rows] & ((at_end > 0) | unsure)])
+            self.contest.must_beat_end(rows[(~falling[rows] & unsure) | (arrived[rows] & ~(at_end < 0))], 1)
             self.contest.enter_end(rows[falling[rows] | (at_end < 0)], 1)

@@ -5,7 +5,6 @@ from functools import lru_cache
 import numpy as np
 import sympy as sp
 
-from symmaint.errors import SymmaintError
 from symmaint.lifetimes.binding import Binding
 from symmaint.numeric.admission import admitted_binding, admitted_goal
 from symmaint.numeric.arrays.admission import admitted, classes
@@ -40,7 +39,7 @@ def find_optima(goal: Goal, binding: Binding, columns: Columns, count: int) -> O
                 if len(rows) == count:
                     return _of_class(goal, binding, own, count)
                 found.put(rows, _of_class(goal, binding, picked(own, rows), len(rows)))
-            except SymmaintError:  # such as a derivative that has no steps; the precise solver needs none
+            except Exception:  # such as a derivative that has no steps. The precise solver answers, or says why not.
                 continue
     return found
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from symmaint.numeric.arrays.batch import Batch
-from symmaint.numeric.arrays.contest import BOUNDARY, INTERIOR, Contest
+from symmaint.numeric.arrays.contest import BOUNDARY, INFINITE, INTERIOR, Contest
 from symmaint.numeric.arrays.grid import Grid
 from symmaint.numeric.arrays.machine import Function
 from symmaint.numeric.arrays.newton import minima
@@ -51,6 +51,8 @@ class _Scan:
         self.grid, self.both = Grid(self.batch), Function(self.batch.problem.scan_program, self.batch.columns)
         self.brackets: list[Brackets] = []
         self.outermost = {side: np.full(self.batch.count, np.nan) for side in (-1, 1)}  # the last direction seen
+        self.last_loss = Bounded(*np.full((2, self.batch.count), np.nan))  # where the slope is zero for good
+        self.stopped_early = np.zeros(self.batch.count, bool)  # doubles gave out on the way to the upper end
         self.least_loss = np.full(self.batch.count, np.inf)
         self.flat_after_kink = np.zeros(self.batch.count, bool)
 
@@ -67,6 +69,9 @@ class _Scan:
         self.brackets += [(rows[column[smooth]], low[smooth], high[smooth]), *self._in_dips(found, rows)]
         for side, line in ((-1, found.first), (1, found.last)):
             self.outermost[side][rows] = found.direction[line, found.columns]
+        flat_from = ((found.direction == 0) & (found.lines > found.previous[-1])).argmax(axis=0)
+        self.last_loss.value[rows], self.last_loss.error[rows] = found.loss.at((flat_from, found.columns))
+        self.stopped_early[rows] = self.grid.is_within_sight(points[found.last, found.columns], rows)
         self.least_loss[rows] = np.fmin.reduce(found.loss.value + found.loss.error, axis=0)
 
     def _is_odd(self, found: _Samples, rows: Array) -> Array:
@@ -142,8 +147,13 @@ class _Scan:
         for side in (-1, 1):
             seen, limit = self.outermost[side][rows] * side, pick(batch.slope_towards(side).sign, rows) * side
             self.contest.give_up(rows[(seen < 0) & (limit > 0)])  # there is a minimum beyond the samples
-            stays_flat = (seen == 0) & self.flat_after_kink[rows] & (side > 0)
-            self.contest.enter_end(rows[((seen <= 0) & ~stays_flat) | (limit < 0)], side)
+            # Beyond the end of a bounded life the loss is constant, so its limit needs no formula.
+            is_flat = (seen == 0) & ~(limit < 0) & (side > 0 and batch.axis.endless[1] and bool(self.grid.kinks))
+            self.contest.enter_end(rows[((seen <= 0) & ~is_flat) | (limit < 0)], side)
+            if side > 0 and batch.axis.endless[1]:
+                self.contest.must_beat_end(rows[(seen > 0) & np.isnan(limit) & self.stopped_early[rows]], side)
+            flat = rows[is_flat & ~self.flat_after_kink[rows]]
+            self.contest.enter(flat, batch.high.at(flat), self.last_loss.at(flat), INFINITE)
 
 
 def _dips(before: Array, here: Array, after: Array) -> Array:
