@@ -96,6 +96,7 @@ class Typesetter:
     symbols: frozenset[str] = frozenset()  # the names that the formula holds, as they are printed
     indices: frozenset[str] = frozenset()  # the variables of the sums and integrals that we are in
     small: bool = False  # in an exponent or a limit: every fraction takes a slash
+    in_text: bool = False  # small, but with spaces round its signs in the source
     inner: bool = False  # in a fraction or an argument: a simple fraction takes a slash
 
     def box(self, node: Node) -> Box:
@@ -116,7 +117,7 @@ class Typesetter:
         boxes = self.operands(node)
         text = boxes[0].tex
         for sign, box in zip(self.signs(node), boxes[1:], strict=True):
-            text += sign + box.tex if self.small and len(sign) == 1 else f" {sign} {box.tex}"
+            text += sign + box.tex if self.small and not self.in_text and len(sign) == 1 else f" {sign} {box.tex}"
         return joined(text, {"add": SUM, "compare": COMPARE}.get(node.kind, LOGIC), *boxes)
 
     def signs(self, node: Node) -> list[str]:
@@ -137,7 +138,7 @@ class Typesetter:
         return boxes
 
     def script(self, node: Node) -> str:
-        return replace(self, small=True).box(node).tex
+        return replace(self, small=True, in_text=False).box(node).tex
 
     def _number(self, digits: str) -> Box:
         mantissa, _, exponent = digits.lower().partition("e")
@@ -231,9 +232,9 @@ class Typesetter:
         if len(children) == 1 and name in ("exp", "sqrt", "abs", "factorial"):
             return self._unary(name, children[0])
         if name == "polygamma" and len(children) == 2:
-            order, place = self.script(children[0]), replace(self, inner=True).box(children[1])
+            order, argument = self.script(children[0]), replace(self, inner=True).box(children[1])
             head = {"0": r"\psi", "1": r"\psi'"}.get(order, rf"\psi^{{({order})}}")
-            return Box(head + fenced(place, "(", ")"), ATOM, place.tall, max(place.nesting, 1))
+            return Box(head + fenced(argument, "(", ")"), ATOM, argument.tall, max(argument.nesting, 1))
         if name == "binomial" and len(children) == 2:
             return Box(r"\binom" + "".join(f"{{{self.box(child).tex}}}" for child in children), tall=True)
         if name == "piecewise" and len(children) > 1:

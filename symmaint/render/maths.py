@@ -28,7 +28,8 @@ class Formula:
     @property
     def inline(self) -> str:
         """LaTeX for a line of text, where a fraction takes a slash."""
-        return replace(typesetter(self.tree, self.notation, self.as_written), small=True).box(self.tree).tex
+        setter = typesetter(self.tree, self.notation, self.as_written)
+        return replace(setter, small=True, in_text=True).box(self.tree).tex
 
     @property
     def text(self) -> str:

@@ -15,7 +15,7 @@ from symmaint.numeric.precision import ROUGH_BITS, Number
 from symmaint.reading.figures import Figure, Panel
 from symmaint.reading.rows import Row
 from symmaint.render.figures.chart import Area, Chart, Label, Plot, Series, Style
-from symmaint.render.figures.sampling import Samples, drawn_value, exact_place, samples, whole_samples
+from symmaint.render.figures.sampling import Samples, drawn_value, exact_place, samples, whole_samples, without_poles
 from symmaint.render.maths import Formula, Naming, name, numeral, related
 from symmaint.symbolic.substitution import depends, substitute
 
@@ -111,7 +111,7 @@ class _Panel:
         along, several = self.figure.along, len(self.cases) > 1
         alone = panel.curves[0][0] if len(panel.curves) == 1 and not panel.title else None
         plot = Plot(self.naming.derived(along.variable), self._label(alone or panel.title), log=self.figure.spec.log)
-        plot.whole_x, plot.y_range = along.integer, panel.y_range
+        plot.whole_x = along.integer
         style: Style = "dots" if along.integer else "line"
         for number, (case, found) in enumerate(zip(self.cases, self.found, strict=True)):
             for order, (_, text) in enumerate(panel.curves):
@@ -139,4 +139,5 @@ class _Panel:
             plot.keys.append((self._label(label), Series((), (), style, -1 if several else order, order)))
         if self.figure.like and any(series.style == "printed" for series in plot.series):
             plot.keys.append((f"printed in {self.figure.like.label}", Series((), (), "printed", -1)))
+        plot.y_range = panel.y_range or (None if "y" in plot.log or plot.areas else without_poles(plot.series))
         return plot

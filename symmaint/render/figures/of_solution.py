@@ -17,7 +17,7 @@ from symmaint.numeric.machine import Values
 from symmaint.numeric.optima import find_optimum, instance_of, value_of
 from symmaint.numeric.precision import ROUGH_BITS, Undefined, working
 from symmaint.render.figures.chart import Chart, Label, Plot, Series
-from symmaint.render.figures.sampling import Samples, drawn_value, exact_place, samples, whole_samples
+from symmaint.render.figures.sampling import Samples, drawn_value, evenly, exact_place, samples, whole_samples
 from symmaint.render.maths import Formula, Naming, name, numeral, related
 from symmaint.symbolic.goal import Goal, Optimum
 
@@ -80,11 +80,11 @@ def _stated(naming: Naming, symbol: str, value: float) -> Formula:
 
 def _y_range(series: Sequence[Series], best: float, limit: float, maximize: bool) -> tuple[float, float] | None:
     """Cuts off a pole at an end, which would flatten everything near the optimum."""
-    x, y = np.array(series[0].x), np.array(series[0].y)
+    y = np.array(series[0].y)
     known, side = np.isfinite(y), -1 if maximize else 1
     if not known.any() or not math.isfinite(best):
         return None
-    excess = side * (np.interp(np.linspace(x[0], x[-1], 101), x[known], y[known]) - best)
+    excess = side * (evenly(series[0]) - best)
     height = max(1.5 * float(np.quantile(excess, 0.85)), 0 if math.isnan(limit) else 1.2 * side * (limit - best))
     if not 0 < 2.5 * height < float(np.max(side * (y[known] - best))):
         return None

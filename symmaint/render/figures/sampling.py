@@ -5,17 +5,20 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
+import numpy as np
 from flint import fmpq
 
 from symmaint.errors import InputError, SolveError
 from symmaint.formulas.scope import DefinitionError
 from symmaint.numeric.precision import ROUGH_BITS, Number, Undefined, accuracy, is_finite, sharpened, working
+from symmaint.render.figures.chart import Series
 
 _FIRST = 24  # even steps
 _FINEST = 2**9  # parts of one such step
 _MOST = 400  # points in all
 _BEND = 0.002  # of a curve's height: a straight line may stray this far from it
 _JUMP = 0.01
+_SPIKE = 20  # times the height of the rest
 _BITS = 20
 
 
@@ -104,3 +107,24 @@ def _jumps(ticks: list[int], column: list[float], height: float) -> frozenset[in
             not 10 * beside > slope for beside in (*slopes[max(index - 1, 0) : index], *slopes[index + 1 : index + 2])
         )
     )
+
+
+def evenly(series: Series) -> "np.ndarray":
+    """The curve's values at even steps, so that the places where it was computed closely count no more than others."""
+    x, y = np.array(series.x), np.array(series.y)
+    known = np.isfinite(y)
+    return np.interp(np.linspace(x[known][0], x[known][-1], 101), x[known], y[known]) if known.any() else y[known]
+
+
+def without_poles(curves: Sequence[Series]) -> tuple[float, float] | None:
+    """A range for the y axis, if narrow spikes would otherwise flatten all the rest."""
+    lines = [series for series in curves if series.style == "line" and np.isfinite(series.y).any()]
+    if not lines:
+        return None
+    usual = [np.quantile(evenly(series), (0.04, 0.96)) for series in lines]
+    low, high = float(np.min(usual)), float(np.max(usual))
+    every = [value for series in curves for value in series.y if not math.isnan(value)]
+    least, most, height = min(every), max(every), high - low
+    if not 0 < _SPIKE * height < most - least:
+        return None
+    return max(least, low - height / 2) - height / 20, min(most, high + height / 2) + height / 20

@@ -93,7 +93,10 @@ class ClaimWriter:
         if (tree := claim.printed()) is None:
             return []
         if kind == "optimum" and tree.kind != "compare":
-            return [Equation(self.naming.written(related(name(f"{claim.decision.name}_star"), tree)))]
+            sides = [name(f"{claim.decision.name}_star"), tree]
+            if tree.kind == "name" and (definition := claim.scope.definitions.get((tree.text, False))):
+                sides.append(claim.scope.tree(definition.formula))
+            return [Equation(self.naming.written(Node("compare", 0, " ".join("=" * (len(sides) - 1)), tuple(sides))))]
         if kind not in ("optimum", "theorem", "at_optimum"):
             return [Equation(self.naming.written(tree))]
         stated = self._quantity(dict(claim.written())[kind])

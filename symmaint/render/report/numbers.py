@@ -67,7 +67,7 @@ def table_blocks(result: ClaimResult, columns: Mapping[str, Formula], naming: Na
         (formula,) if formula.text == f"{column}_star" else (formula, " as ", *column_name(column, naming))
         for column, formula in columns.items()
     ]
-    opening: list[Words] = [("The table gives ", *listed(meanings), ".")]
+    opening: list[Words] = [("The table gives ", *listed(sorted(meanings, key=len)), ".")]
     if len(cells) < len(result.cells):
         rows = len({cell.row for cell in result.cells})
         opening.append(
