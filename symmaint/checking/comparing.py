@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import sympy as sp
 from flint import arb
 
+from symmaint import limits
 from symmaint.formulas.to_text import to_text
 from symmaint.numeric.decimals import short_text
 from symmaint.numeric.precision import (
@@ -26,9 +27,11 @@ Evaluate = Callable[[sp.Expr], Number]
 
 
 def digits_for(*formulas: sp.Basic) -> int:
-    """Enough to see a slip in the last digit of the longest number that is written."""
+    """Enough to see a slip in the last digit of the longest number that is written, or a term such as exp(-200)."""
     sizes = [max(abs(n.p), n.q).bit_length() for formula in formulas for n in formula.atoms(sp.Rational)]
-    return max(DIGITS, min(300, int(max(sizes, default=0) / 3.32) + 20))
+    powers = (node for formula in formulas for node in formula.atoms(sp.exp, sp.Pow) if node.is_number)
+    sizes += [int(abs(sp.log(rough, 2))) for node in powers if (rough := abs(node.evalf(3))).is_Float and rough]
+    return max(DIGITS, min(limits.NUMBER_DIGITS, int(max(sizes, default=0) / 3.32)) + 20)
 
 
 @dataclass(frozen=True)
@@ -43,7 +46,7 @@ class Comparison:
 
     def texts(self) -> tuple[str, str]:
         """The two values, with digits enough to tell them apart."""
-        for digits in (8, 16, 30, 60, 320):
+        for digits in (8, 16, 30, 60, 120, 320):
             left, right = short_text(self.left, digits), short_text(self.right, digits)
             if left != right or not self.sign:
                 break

@@ -6,6 +6,7 @@ from itertools import islice
 
 import sympy as sp
 
+from symmaint.checking.closest import closest
 from symmaint.checking.comparing import Truth
 from symmaint.checking.results import Finding
 from symmaint.checking.sampling import Sample, Sampler
@@ -13,14 +14,17 @@ from symmaint.errors import SolveError
 from symmaint.numeric.precision import Undefined
 from symmaint.symbolic.equivalence import attempt
 
-POINTS = 27
+POINTS = 33
 _FEWEST_POINTS = 6
 _BEFORE_PROOF = 2  # these also guard the prover: no proof stands against a counterexample
 
 
 @dataclass(frozen=True)
 class Trial:
-    """`probe` tests one sample. `thresholds` are quantities near whose zeros samples are worth taking."""
+    """`probe` tests one sample. `thresholds` are quantities near whose zeros samples are worth taking.
+
+    `margins` are claimed to be positive, and are followed downhill.
+    """
 
     sampler: Sampler
     probe: Callable[[Sample], Truth]
@@ -28,13 +32,18 @@ class Trial:
     derived: Callable[[], sp.Basic | None] = lambda: None
     thresholds: tuple[sp.Expr, ...] = ()
     points: int = POINTS
+    margins: tuple[sp.Expr, ...] = ()
 
     def _results(self) -> Iterator[tuple[Sample, Truth]]:
         for turn, sample in enumerate(self.sampler.samples(4 * self.points)):
             yield sample, self._probed(sample)
-            for gap in self.thresholds if turn >= _BEFORE_PROOF and turn % 2 == 0 and turn < 14 else ():
+            if turn < _BEFORE_PROOF or turn % 2 or turn >= 14 or self.sampler.setting.claim.rows:
+                continue
+            for gap in (*self.thresholds, *self.sampler.switches):
                 for beside in self.sampler.beside_threshold(sample, gap, turn // 2):
                     yield beside, self._probed(beside)
+            for margin in self.margins:
+                yield (tight := closest(self.sampler, sample, margin)), self._probed(tight)
 
     def _probed(self, sample: Sample) -> Truth:
         try:
@@ -51,7 +60,7 @@ class Trial:
             return Finding("undecided", reason="No values were found that meet the assumptions. Check that they agree.")
         if all(truth.value is not False for _, truth in seen) and attempt(self.prove):
             return Finding("holds", "proved")
-        wanted = self.points * (1 + bool(self.thresholds))
+        wanted = self.points * (1 + bool(self.thresholds or self.sampler.switches))
         while (
             all(truth.value is not False for _, truth in seen)
             and sum(truth.value is True for _, truth in seen) < wanted

@@ -14,6 +14,7 @@ from symmaint.numeric.decimals import exact
 from symmaint.numeric.machine import Values, run
 from symmaint.numeric.precision import Number, Undefined, is_finite
 from symmaint.numeric.program import compiled
+from symmaint.symbolic.derivatives import as_cases
 from symmaint.symbolic.goal import Assumptions, Optimum, functions_needed
 from symmaint.symbolic.substitution import depends, free_symbols
 from symmaint.symbolic.terms import affine
@@ -83,6 +84,13 @@ def draw(
     else:
         target = size * random.choice((-1, 1)) if end is None else end - size * max(1, abs(end) / 2)
     return _shortest(target, low, high)
+
+
+def switch_gaps(expr: sp.Basic) -> list[sp.Expr]:
+    """What is zero where the formula changes from one case to another."""
+    conditions = [condition for cases in as_cases(expr).atoms(sp.Piecewise) for _, condition in cases.args]
+    gaps = {relation.lhs - relation.rhs for condition in conditions for relation in condition.atoms(sp.Rel)}
+    return sorted((gap for gap in gaps if free_symbols(gap) <= free_symbols(expr)), key=sp.default_sort_key)
 
 
 def switch_numbers(expressions: Iterable[sp.Basic]) -> list[float]:

@@ -3,7 +3,7 @@
 import sympy as sp
 
 from symmaint.checking.comparing import digits_for, truth_of
-from symmaint.checking.deciding import Trial
+from symmaint.checking.deciding import POINTS, Trial
 from symmaint.checking.results import Finding
 from symmaint.checking.sampling import Sampler
 from symmaint.checking.setting import Setting
@@ -13,18 +13,23 @@ from symmaint.symbolic.calculus import carry_out
 from symmaint.symbolic.derivatives import merge_powers
 from symmaint.symbolic.equivalence import attempt, follows, is_zero
 from symmaint.symbolic.facts import Facts, facts_of
-from symmaint.symbolic.functions import symbol
-from symmaint.symbolic.goal import Optimum
+from symmaint.symbolic.functions import M, symbol
+from symmaint.symbolic.goal import Optimum, functions_needed
 from symmaint.symbolic.substitution import BINDERS, bind_over, parts, rewrite, size
 from symmaint.symbolic.terms import compact
 
 _ROW_DIGITS = 20
+_RENEWAL_DIGITS = 9  # M inside an integral is affordable only at the precision of a scan
 
 
 def check_identity(claim: Claim) -> Finding:
     setting = Setting(claim)
     statement = setting.statement
     digits = _ROW_DIGITS if claim.rows else digits_for(statement)
+    binders = statement.atoms(*BINDERS)
+    is_slow = any("M" in functions_needed(binder) for binder in binders)
+    digits = _RENEWAL_DIGITS if is_slow else digits
+    inequalities = [] if binders or statement.has(Optimum, M) else sp.And.make_args(statement)
     trial = Trial(
         Sampler(setting, [statement]),
         probe=lambda sample: truth_of(statement, sample.value, digits),
@@ -33,6 +38,8 @@ def check_identity(claim: Claim) -> Finding:
         ),
         derived=lambda: _worked_out(setting),
         thresholds=tuple(r.lhs - r.rhs for r in _assumed_inequalities(setting)) if claim.kind == "inequality" else (),
+        points=8 if is_slow else POINTS,
+        margins=tuple(r.gts - r.lts for r in inequalities if r.is_Relational and r.rel_op not in ("==", "!=")),
     )
     return trial.decide()
 

@@ -9,7 +9,7 @@ from symmaint.checking.deciding import Trial
 from symmaint.checking.results import Finding
 from symmaint.checking.sampling import Sample, Sampler
 from symmaint.checking.setting import Setting
-from symmaint.checking.shape import slope_growth
+from symmaint.checking.shape import equivalent, slope_growth
 from symmaint.models.argument import Argument
 from symmaint.numeric.admission import is_met
 from symmaint.numeric.candidates import Candidate, Outcome
@@ -52,11 +52,8 @@ def check_optimum(claim: Claim) -> Finding:
         if not seen.sign or any(matches(sample, tie) == 0 for tie in outcome.ties):
             return Truth(None if seen.sign is None else True, seen.digits)
         printed, optimum = seen.texts()
-        return Truth(
-            False,
-            digits,
-            f"the formula gives {printed}{remark(sample, outcome)}, and the global optimum is {decision.name} = {optimum}",
-        )
+        given = f"the formula gives {printed}{remark(sample, outcome)}"
+        return Truth(False, digits, f"{given}, and the global optimum is {decision.name} = {optimum}")
 
     def remark(sample: Sample, outcome: Outcome) -> str:
         if any(matches(sample, rival) == 0 for rival in outcome.rivals):
@@ -74,8 +71,16 @@ def check_optimum(claim: Claim) -> Finding:
 
 
 def _prove(setting: Setting) -> bool:
+    formula, decision = setting.statement, setting.decision
+    if formula not in (decision.low, decision.high):
+        return is_only_root(formula, setting)
+    meant = equivalent(sp.Eq(decision.variable, formula, evaluate=False), setting)
+    return meant is not None and any(follows(form, setting.facts) for (form,) in setting.forms(meant))
+
+
+def is_only_root(formula: sp.Expr, setting: Setting) -> bool:
     """The slope rises throughout, and is zero at the formula, which lies in the domain."""
-    formula, decision, facts = setting.statement, setting.decision, setting.facts
+    decision, facts = setting.decision, setting.facts
     if decision.integer or formula.has(sp.oo) or slope_growth(setting) is not Sign.POSITIVE:
         return False
     at_formula = {decision.variable: formula}

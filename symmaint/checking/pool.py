@@ -7,7 +7,7 @@ from random import Random
 import sympy as sp
 
 from symmaint.formulas.scope import Scope
-from symmaint.lifetimes.families import Gamma, Hazard, Lifetime, Lognormal, Weibull
+from symmaint.lifetimes.families import Gamma, Hazard, Lifetime, LogLogistic, Lognormal, Survival, Weibull
 from symmaint.symbolic.functions import AGE, t
 from symmaint.symbolic.substitution import substitute
 
@@ -24,7 +24,7 @@ def _tenths(random: Random, low: int, high: int) -> sp.Rational:
     return sp.Rational(random.randint(low, high), 10)
 
 
-_hazard = cache(Hazard)
+_hazard, _survival = cache(Hazard), cache(Survival)
 
 # What the hazard does, whether the renewal function has all its digits, and how to draw one.
 _LIFETIMES: list[tuple[str, bool, Callable[[Random], Lifetime]]] = [
@@ -37,6 +37,8 @@ _LIFETIMES: list[tuple[str, bool, Callable[[Random], Lifetime]]] = [
     ("turns", False, lambda r: _hazard("1/(1 + t) + t/3")),
     ("constant", True, lambda r: Weibull(shape=1, scale=_tenths(r, 5, 30))),
     ("falls", False, lambda r: _hazard("1/2 + 1/(1 + t)")),
+    ("turns", False, lambda r: LogLogistic(shape=_tenths(r, 30, 80), scale=_tenths(r, 5, 30))),
+    ("turns", False, lambda r: _survival("exp(-t^4)/3 + 2*exp(-(t/4)^4)/3")),
 ]
 
 _FUNCTIONS = [

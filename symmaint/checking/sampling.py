@@ -9,7 +9,7 @@ import sympy as sp
 from flint import arb, fmpq
 
 from symmaint.checking import pool
-from symmaint.checking.drawing import draw, switch_numbers
+from symmaint.checking.drawing import draw, switch_gaps, switch_numbers
 from symmaint.checking.results import Counterexample
 from symmaint.checking.setting import Setting
 from symmaint.errors import SolveError
@@ -25,6 +25,7 @@ from symmaint.symbolic.functions import AGE, LIFETIME_FUNCTIONS, generic, t
 from symmaint.symbolic.goal import TRENDS, Assumptions, Optimum, functions_needed
 from symmaint.symbolic.substitution import free_symbols, size, substitute
 
+_OCTAVES = (1, 2, 3, 4, 5, 6, 7, 10, 14, 20, 30, 45, 70)  # how far from a sample a threshold is sought
 _TRIES = 60  # for one sample
 _ALL_AGES = [fmpq(3, 2) ** power for power in range(-12, 13)]
 
@@ -47,6 +48,7 @@ class Sampler:
 
     def __init__(self, setting: Setting, formulas: Sequence[sp.Basic], decided: Collection[sp.Symbol] = ()) -> None:
         self.setting, self.hints = setting, switch_numbers(formulas)
+        self.switches = tuple(gap for gap in switch_gaps(formulas[0]) if free_symbols(gap).isdisjoint(decided))[:4]
         binding, assumed = setting.binding, setting.in_domain
         self.needed = set().union(*map(functions_needed, [*formulas, *dict(binding.functions).values()]))
         held = set().union(*map(free_symbols, formulas)) | (binding.symbols if self.needed else set())
@@ -150,11 +152,11 @@ class Sampler:
                 return None
 
         near, here = sample.values[name], side(sample.values[name])
-        others = (near * fmpq(2) ** (direction * power) for power in range(1, 8) for direction in (1, -1))
+        others = (near * fmpq(2) ** (direction * power) for power in _OCTAVES for direction in (1, -1))
         far = next((value for value in others if here and side(value) == -here), None)
         if far is None:
             return
-        for _ in range(70):
+        for _ in range(70 + int(float(abs(arb(far / near).log())) * 1.5)):
             centre = (near + far) / 2
             near, far = (centre, far) if side(centre) == here else (near, centre)
         for digits in (3, 16):

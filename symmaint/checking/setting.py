@@ -76,7 +76,9 @@ class Setting:
 
     def _hazard_trend(self, assumptions: Assumptions) -> frozenset[tuple[str, str]]:
         law = self.binding.lifetime
-        weights = law.hazard_trend() if law and self.claim.kind in ("optimum", "theorem", "unique") else None
+        weights = (
+            law.hazard_trend() if law and self.claim.kind in ("condition", "optimum", "theorem", "unique") else None
+        )
         signs = [facts_of(assumptions).sign(weight).strict or None for weight in weights or ()]
         direction = common_sign(signs) if signs and None not in signs else None
         return frozenset([("h", "increasing" if direction > 0 else "decreasing")] if direction else [])

@@ -3,25 +3,59 @@
 import sympy as sp
 
 from symmaint.checking.setting import Setting
+from symmaint.lifetimes.asymptotics import Indeterminate, Limit
 from symmaint.symbolic.calculus import difference
 from symmaint.symbolic.conditions import derive_condition, is_smooth
 from symmaint.symbolic.derivatives import derivative, merge_powers
 from symmaint.symbolic.functions import F, h, mu
 from symmaint.symbolic.monotonicity import is_regular
 from symmaint.symbolic.signs import Sign
-from symmaint.symbolic.substitution import depends, size, substitute
+from symmaint.symbolic.substitution import BINDERS, depends, size, substitute
+
+
+def _allows_argument(setting: Setting) -> bool:
+    """Whether the derived slope tells the whole story: it is smooth, and no assumption narrows the domain."""
+    x, law = setting.decision.variable, setting.binding.lifetime
+    condition = derive_condition(setting.single, setting.decision)
+    if any(depends(relation, x) for relation in setting.assumptions.relations) or depends(condition.sides.scale, x):
+        return False
+    if law and (law.has_cases or x in law.symbols):
+        return False
+    return size(condition.sides.left) <= 150 and is_smooth(condition)
+
+
+def _slope_sign(setting: Setting) -> int:
+    """1 or -1 if the loss is proved to rise, or to fall, over the whole domain."""
+    if not _allows_argument(setting):
+        return 0
+    slope = derive_condition(setting.single, setting.decision).sides.slope
+    return next(filter(None, (setting.interior_facts.sign(form).strict for (form,) in setting.forms(slope))), 0)
+
+
+def _grows_without_bound(setting: Setting) -> bool:
+    """Whether the slope tends to infinity under the claim's own lifetime, for all values that are allowed."""
+    facts, x = setting.interior_facts, setting.decision.variable
+
+    def ask(constant: sp.Expr) -> float:
+        closed = setting.applied(constant)
+        if closed.has(sp.oo, *BINDERS) or not (found := facts.sign(closed).strict):
+            raise Indeterminate
+        return found
+
+    slope = derive_condition(setting.single, setting.decision).sides.slope
+    try:
+        return setting.binding.lifetime is not None and Limit(x, sp.oo, setting.binding, facts, ask).of(slope) == sp.oo
+    except Indeterminate:
+        return False
 
 
 def slope_growth(setting: Setting) -> Sign:
     """The sign, over the whole domain, of the growth of a quantity that has the sign of the loss's slope."""
+    if not _allows_argument(setting):
+        return Sign.ANY
     decision, law = setting.decision, setting.binding.lifetime
     condition, x, facts = derive_condition(setting.single, decision), decision.variable, setting.interior_facts
     sides = condition.sides
-    restricted = any(depends(relation, x) for relation in setting.assumptions.relations)
-    if restricted or (law and (law.has_cases or x in law.symbols)) or depends(sides.scale, x) or size(sides.left) > 150:
-        return Sign.ANY
-    if not is_smooth(condition):
-        return Sign.ANY
     deciding = setting.binding.with_functions(condition.growth[1])
     found = facts.sign(sides.scale).times(facts.sign(deciding)) if deciding != 0 else Sign.ZERO
     if found.strict or found is Sign.ZERO or law is None:
@@ -43,12 +77,16 @@ def equivalent(statement: sp.Basic, setting: Setting) -> sp.Basic | None:
         at_high.canonical,
     }:
         return sp.true if growth in Sign.NONPOSITIVE and not decision.integer else None
-    if not statement.is_Relational or growth not in Sign.NONNEGATIVE:
+    if not statement.is_Relational:
         return None
     statement = statement if statement.lhs == x else statement.reversed
     if statement.lhs != x or statement.rhs not in (decision.low, decision.high):
         return None
-    if statement.rhs == decision.low and decision.low_included:
+    if direction := _slope_sign(setting):
+        on_end = sp.true if (statement.rhs == decision.low) == (direction > 0) else sp.false
+    elif growth not in Sign.NONNEGATIVE:
+        return None
+    elif statement.rhs == decision.low and decision.low_included:
         on_end = sp.Ge(substitute(sides.slope, {x: decision.low}), 0, evaluate=False)
     elif statement.rhs != decision.high or decision.integer or not (growth.strict or growth is Sign.ZERO):
         return None
@@ -56,9 +94,14 @@ def equivalent(statement: sp.Basic, setting: Setting) -> sp.Basic | None:
         on_end = (sp.Le if growth.strict else sp.Lt)(substitute(sides.slope, {x: decision.high}), 0, evaluate=False)
     else:
         limit = sides.slope.xreplace({h(x): h(sp.oo), mu(x): mu(sp.oo), F(x): sp.S.One})
-        if decision.high != sp.oo or depends(limit, x) or not growth.strict:
+        if decision.high != sp.oo or not growth.strict:
             return None
-        on_end = sp.Le(limit, 0, evaluate=False)
+        if _grows_without_bound(setting):
+            on_end = sp.false
+        elif depends(limit, x):
+            return None
+        else:
+            on_end = sp.Le(limit, 0, evaluate=False)
     if on_end.has(sp.nan, sp.zoo):
         return None
     inward = "!=", ">" if statement.rhs == decision.low else "<"

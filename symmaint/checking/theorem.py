@@ -137,7 +137,7 @@ def check_theorem(claim: Claim) -> Finding:
 
     def derived() -> sp.Basic | None:
         meant = equivalent(statement, setting) if len(setting.goal.decisions) == 1 else None
-        return None if meant is None or meant == sp.true else _separated(meant, setting)
+        return None if meant is None or not meant.is_Relational else _separated(meant, setting)
 
     decided = {decision.variable for decision in setting.goal.decisions}
     stated = [*(criterion.atoms(sp.Rel) if criterion is not None else ()), *claim.assumptions.relations]

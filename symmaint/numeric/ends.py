@@ -75,6 +75,8 @@ class _Limits:
 
     def _answer(self, constant: sp.Expr, values: Values) -> float | None:
         program = self._compiled(constant)
+        if not values.keys() >= set(program.symbols):  # it holds the index of a sum
+            return None
         try:
             with working(ctx.prec, rigorous=False):
                 value = sharpened(lambda: run(program, values), 2, 400 if program.is_costly else 2000)

@@ -79,6 +79,8 @@ def with_names_checked(claim: Claim, vocabulary: Vocabulary) -> Claim:
             raise place.at("as_grows").error(f"'{growing[:60]}' does not vary here. {suggestion(growing, valid)}")
     if claim.rows is not None and claim.columns:
         _check_complete(claim, unset)
+    if claim.kind in ("table", "numbers"):  # the symbols of a function that nothing needs get no values
+        return replace(claim, functions=tuple(pair for pair in claim.functions if pair[0] in generic_needs(claim)))
     return claim
 
 

@@ -23,6 +23,7 @@ from symmaint.symbolic.functions import (
     symbol,
 )
 from symmaint.symbolic.polynomials import expanded
+from symmaint.symbolic.signs import Sign
 from symmaint.symbolic.substitution import BINDERS, bind_over, depends, parts, rewrite, substitute, unused_symbol
 from symmaint.symbolic.terms import affine, compact, linear_terms, monomial
 
@@ -39,8 +40,20 @@ def carry_out(expr: sp.Expr, facts: Facts, keep_hazard_integrals: bool = True) -
     if isinstance(expr, sp.Integral):
         return _integral(body, variable, low, high, facts, keep_hazard_integrals)
     if isinstance(expr, sp.Sum) and high != sp.oo and facts.decide(high - low + 1 >= 0):
-        return sp.Add(*(c * _sum(core, variable, low, high) for core, c in linear_terms(body, variable).items()))
+        terms = linear_terms(body, variable).items()
+        geometric = (
+            {} if keep_hazard_integrals else {core: _geometric(core, variable, low, high, facts) for core, _ in terms}
+        )
+        return sp.Add(*(c * (geometric.get(core) or _sum(core, variable, low, high)) for core, c in terms))
     return bind_over(expr.func, body, variable, low, high)
+
+
+def _geometric(core: sp.Expr, index: sp.Symbol, low: sp.Expr, high: sp.Expr, facts: Facts) -> sp.Expr | None:
+    base, exponent = core.as_base_exp()
+    line = None if depends(base, index) else affine(exponent, index)
+    if line is None or facts.sign(base) is not Sign.POSITIVE or not facts.sign((base - 1) * line[0]).strict:
+        return None
+    return (substitute(core, {index: high + 1}) - substitute(core, {index: low})) / (base ** line[0] - 1)
 
 
 def _sum(core: sp.Expr, index: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Expr:
@@ -80,6 +93,14 @@ def _known_integral(
         return None if closed.has(sp.Integral, sp.Piecewise) else closed
     if core in (x * f(x), x * h(x) * R(x)):
         return I(high) - I(low)
+    if (
+        not keep
+        and high != sp.oo
+        and is_generic(slope := core / x)
+        and slope.func.__name__ == "h'"
+        and slope.args == (x,)
+    ):
+        return high * h(high) - low * h(low) - H(high) + H(low)
     call = f(x) if core == h(x) * R(x) else core
     line = affine(call.args[0], x) if is_generic(call) else None
     if line is None or not facts.sign(line[0]).strict or (high == sp.oo and line[0] != 1):

@@ -65,6 +65,18 @@ def follows(statement: sp.Basic, facts: Facts) -> bool:
     return facts.sign(gap) in wanted or facts.sign(canonical(gap, facts)) in wanted
 
 
+def without_outer_function(left: sp.Expr, right: sp.Expr, facts: Facts) -> tuple[sp.Expr, sp.Expr]:
+    """The two sides of an equation, without a one-to-one function that is applied to both."""
+    if isinstance(left, sp.exp) and isinstance(right, sp.exp):
+        return left.args[0], right.args[0]
+    if left.is_Pow and right.is_Pow and left.exp == right.exp and facts.sign(left.exp).strict:
+        positive = [facts.sign(side.base) is Sign.POSITIVE for side in (left, right)]
+        is_odd_or_root = left.exp.is_Rational and (left.exp.q > 1 or left.exp.p % 2)
+        if all(positive) or (any(positive) and is_odd_or_root):
+            return left.base, right.base
+    return left, right
+
+
 def without_logarithms(left: sp.Expr, right: sp.Expr, facts: Facts) -> sp.Expr:
     """Something with the zeros and the sign of left - right, exponentiated if that undoes logarithms of both sides."""
     terms = [term.as_coeff_Mul() for term in sp.Add.make_args(sp.expand_mul(left - right, deep=False))]
