@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from sweep_cases import disagreement, has_twelve_digits, lifetime_rows, row_of, spread, value_rows
 
-from symmaint import Lognormal, Model, Weibull, models
+from symmaint import Lognormal, Model, Uniform, Weibull, models
 from symmaint.models.catalogue import FAMILY_OF, catalogue_model
 
 with (Path(__file__).parent.parent / "data" / "optima.csv").open(encoding="utf-8") as file:
@@ -80,6 +80,11 @@ def test_shapes_just_above_one():
 def test_an_optimum_beyond_doubles_keeps_its_kind():
     sweep = models.age_replacement.sweep(Weibull(shape=[1.0001, 1], scale=1), {"c_p": 1, "c_f": 5})
     assert list(sweep.kind) == ["interior", "infinite"] and list(sweep.optimum["T"]) == [np.inf, np.inf]
+
+
+def test_an_optimum_a_hair_before_the_end_of_life_is_interior():
+    sweep = models.age_replacement.sweep(Uniform(low=0.3, high=1.1), {"c_p": 1, "c_f": [0.9, 1 + 1.1e-14, 1.1]})
+    assert list(sweep.kind) == ["boundary", "interior", "interior"]
 
 
 def test_a_local_minimum_wins_only_where_it_beats_the_limit():

@@ -137,7 +137,11 @@ class _Scan:
             is_wall = (left > 0) & (losses[1] == np.inf)
             self.contest.give_up(inside[~(is_wall | ((gap <= 1e-9 * np.abs(losses[0])) & sides.known.all(axis=0)))])
             turns = (left <= 0) & (right >= 0)
-            self.flat_after_kink[inside[turns & (right == 0)]] = True
+            if (ends := turns & (right == 0)).any():
+                self.flat_after_kink[inside[ends]] = True
+                # A slope that is about to vanish may yet turn just before the kink, and the kind would be another.
+                near, farther = sides.slope.value[0], function(points[0] - 3 * here.error)[0]
+                self.contest.give_up(inside[ends & ~(np.abs(farther - near) <= np.abs(near))])
             loss = Bounded(losses.min(axis=0), sides.loss.error.max(axis=0) + gap)
             kind = np.where(right == 0, BOUNDARY, INTERIOR)
             self.contest.enter(inside[turns], here.at(turns), loss.at(turns), kind[turns])
