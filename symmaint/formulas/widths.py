@@ -47,7 +47,7 @@ def _item(tokens: list[str], style: int) -> float:
     if token == "{":
         return _row(tokens, style)
     if token.startswith(r"\begin"):
-        return _row(tokens, max(style, 1)) + 240 if "cases" in token else _row(tokens, 0)
+        return _row(tokens, 1) + 240 if "cases" in token else _row(tokens, 0)
     if token in (r"\frac", r"\binom"):
         inner = min(style + 1, 3)
         return max(_item(tokens, inner), _item(tokens, inner)) + (24 if token == r"\frac" else 150)

@@ -83,8 +83,12 @@ class Argument:
         return found
 
     def _at(self, expr: sp.Expr, end: sp.Expr) -> sp.Expr | None:
-        def without_empty_integrals(node: sp.Basic) -> sp.Basic:
-            return bind_over(node.func, *parts(node)) if isinstance(node, sp.Integral) else node
+        def without_idle_ranges(node: sp.Basic) -> sp.Basic:
+            if not isinstance(node, sp.Integral | sp.Sum):
+                return node
+            body, variable, low, high = parts(node)
+            is_one_term = isinstance(node, sp.Sum) and low == high
+            return substitute(body, {variable: low}) if is_one_term else bind_over(node.func, body, variable, low, high)
 
         vanishing = {
             power: sp.S.Zero
@@ -94,7 +98,7 @@ class Argument:
         facts = self._facts.assuming(*self._provisos(self.condition.growth[1]))
         if any(facts.sign(power.exp) is not Sign.POSITIVE for power in vanishing):
             return None
-        found = attempt(lambda: rewrite(substitute(expr.xreplace(vanishing), {self.x: end}), without_empty_integrals))
+        found = attempt(lambda: rewrite(substitute(expr.xreplace(vanishing), {self.x: end}), without_idle_ranges))
         return None if found is None or found.has(sp.nan, sp.zoo) else found
 
     def _beyond(self, side: int) -> sp.Basic | None:
@@ -156,7 +160,8 @@ class Argument:
             change = self.named(shift=1) - self.named()
             return Step("Difference", ("The forward difference is",), (_equation(change, condition.change),))
         if len(condition.goal.decisions) > 1:
-            return Step("Derivative", ("The derivative by ", self.x, " is"), (condition.tidy_change,))
+            stated = _equation(sp.Derivative(self.named(), self.x), condition.tidy_change)
+            return Step("Derivative", ("The derivative by ", self.x, " is"), (stated,))
         return Step("Derivative", ("Its derivative is",), (_equation(self.named("'"), condition.tidy_change),))
 
     def _condition_step(self) -> Step:

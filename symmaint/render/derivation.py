@@ -1,19 +1,23 @@
 """A derivation's steps for the terminal, as amsmath, and as blocks for a report."""
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import sympy as sp
 
 from symmaint.formulas.to_text import to_text
 from symmaint.formulas.tree import Node
-from symmaint.models.argument import Step
+from symmaint.models.argument import Step, Words
 from symmaint.models.derivation import Derivation
 from symmaint.render import blocks
 from symmaint.render.escaping import latex_text, terminal_text
 from symmaint.render.maths import Formula, Naming
 
 WIDTH = 100
+
+
+def sentence(words: Words, prose: Callable[[str], str], formula: Callable[[sp.Basic], str]) -> str:
+    return "".join(prose(word) if isinstance(word, str) else formula(word) for word in words)
 
 
 def wrapped(text: str, indent: int, hanging: int = 0) -> str:
@@ -27,8 +31,7 @@ def derivation_text(derivation: Derivation) -> str:
     model = derivation._model
     lines = [terminal_text(f"{model.name}: {model.description}" if model.description else model.name)]
     for step in derivation._steps:
-        sentence = "".join(terminal_text(word) if isinstance(word, str) else to_text(word) for word in step.words)
-        lines += ["", step.title, wrapped(sentence, 2)]
+        lines += ["", step.title, wrapped(sentence(step.words, terminal_text, to_text), 2)]
         lines += [wrapped(to_text(formula), 6, 4) for formula in step.formulas]
     return "\n".join(lines)
 

@@ -98,9 +98,9 @@ def test_a_very_long_table_keeps_its_faults():
 
 
 def test_formulas_are_found_in_a_finding():
-    sentence = "the criterion isn't met (h(inf)*mu(inf) is 2 and r is 5), yet a root is T = 1.30, as cost_rate shows"
+    sentence = "it isn't met (h(inf)*mu(inf) is 2 and r is 5), yet a root is T = 1.30 + ratio, as cost_rate shows"
     words = with_formulas(sentence, Naming())
-    assert [word.text for word in words if isinstance(word, Formula)] == ["h(inf)*mu(inf)", "r", "T = 1.30"]
+    assert [word.text for word in words if isinstance(word, Formula)] == ["h(inf)*mu(inf)", "r", "T = 1.30 + ratio"]
     assert "".join(word.text if isinstance(word, Formula) else word for word in words) == sentence
 
 

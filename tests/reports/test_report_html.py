@@ -8,6 +8,8 @@ import pytest
 import report_samples as samples
 from report_tools import Parsed, in_browser
 
+from symmaint.formulas.scope import Scope
+from symmaint.render.maths import Formula
 from symmaint.render.report.html import html_page
 from symmaint.render.report.mathml import mathml
 
@@ -65,6 +67,22 @@ def test_mathml_is_what_browsers_set():
     assert "<munderover><mo>∑</mo>" in mathml(r"\sum_{i=1}^n i")
     assert ">{</mo>" in mathml(r"\biggl\{ x")
     assert "<mo>&lt;</mo>" in mathml("a < b")
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [
+        "((a + (b + 1))*2 if x < 3 else (c - (d + 4))*5 + 6)",
+        f"(({' + '.join(f'a*h({i}*x)' for i in range(1, 30))})*2 if x < 1 else 7*(b + (c + 8)))",
+        "at(diff(h(x)^2, x, x), x, 3)/binomial(n, 4)! + abs(x - 5) + h''(6) + sum(1/i^7, i, 8, inf)",
+    ],
+)
+def test_mathml_loses_nothing_however_a_formula_is_broken(formula):
+    for room in (120, 245, 455):
+        for line in Formula(Scope().tree(formula)).lines(room):
+            shown = Parsed(mathml(line, large=True)).text
+            assert sorted(re.findall(r"[\d+]", shown)) == sorted(re.findall(r"[\d+]", line))
+            assert "\\" not in shown
 
 
 MEASURES = """{

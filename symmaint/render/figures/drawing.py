@@ -147,7 +147,7 @@ def _draw_plot(axes: Any, plot: Plot, lettering: Lettering) -> list[tuple[Label,
 
 def _legend(figure: Figure, keys: list[tuple[Label, Any]], lettering: Lettering) -> None:
     """One for all panels, below them, in as many columns as fit."""
-    for columns in range(len(keys), 0, -1):
+    for columns in dict.fromkeys(math.ceil(len(keys) / rows) for rows in range(1, len(keys) + 1)):
         legend = figure.legend(
             [handle for _, handle in keys],
             ["-"] * len(keys),

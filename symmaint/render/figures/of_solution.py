@@ -1,6 +1,7 @@
 """A solved problem: the objective with its optimum and its limit, and the trade-off inside a weighted value."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -75,7 +76,9 @@ class _Objective:
 
 
 def _stated(naming: Naming, symbol: str, value: float) -> Formula:
-    return naming.derived(related(name(symbol), numeral(f"{value:.6g}".replace("e+", "e")) or name("undefined")))
+    return naming.derived(
+        related(name(symbol), numeral(re.sub(r"e\+?(-?)0*", r"e\1", f"{value:.6g}")) or name("undefined"))
+    )
 
 
 def _y_range(series: Sequence[Series], best: float, limit: float, maximize: bool) -> tuple[float, float] | None:
@@ -115,6 +118,10 @@ def solution_chart(model: Model, binding: Binding, values: Values, solution: Sol
     slices = _slices(goal, binding, values, solution)
     main = slices[0][1]
     window = main.window(places)
+    for _ in range(12 if math.isinf(places[0]) and not decision.integer else 0):
+        nearer = window[0] + (window[1] - window[0]) / 4
+        if abs(main.at(nearer) - best) <= 1e-12 * abs(best):  # the limit is reached long before the lifetime's end
+            window = window[0], nearer
     if not -1e300 < window[0] < window[1] < 1e300:
         raise InputError(f"The domain of {decision.name} is one point, or too vast to draw. Leave out --plot.")
     plot = Plot(naming.derived(decision.variable), naming.written(name("objective")), whole_x=decision.integer)
@@ -165,6 +172,8 @@ def _trade_off(
     if len(known) > 1 and all(map(math.isfinite, own_best)) and (span := max(known) - min(known)):
         margin = max(0.3 * span, 2 * decision.integer)
         low, high = max(low, min(known) - margin), min(high, max(known) + margin)
+    elif known:  # one of the two falls for ever
+        low = (low + min(known)) / 2
     found = main.sampled(objectives, (low, high))
     labels = [_part_label(part, decision.name, naming) for part in parts]
     plot = Plot(

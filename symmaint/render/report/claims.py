@@ -10,7 +10,6 @@ import sympy as sp
 from symmaint.checking.identity import shortest_form
 from symmaint.checking.results import ClaimResult, ReadingResult
 from symmaint.checking.setting import Setting
-from symmaint.errors import InputError
 from symmaint.formulas.arrange import arrange
 from symmaint.formulas.tree import Node, walk
 from symmaint.models.argument import Argument
@@ -23,7 +22,8 @@ from symmaint.render import wording
 from symmaint.render.blocks import Block, Code, Entry, Equation, Link, Listing, Paragraph, Words, listed, prose
 from symmaint.render.maths import Formula, Naming, name, reads_as_symbol, related
 from symmaint.render.report import settings
-from symmaint.render.report.findings import counterexample_words
+from symmaint.render.report.derivations import in_time
+from symmaint.render.report.findings import counterexample_words, with_formulas
 from symmaint.render.report.numbers import explained_marks, number_blocks, table_blocks
 from symmaint.symbolic.conditions import derive_condition
 from symmaint.symbolic.equivalence import attempt
@@ -50,11 +50,11 @@ class ClaimWriter:
         return replace(self.paper_naming, current=self.result._claim.model)
 
     def entry(self) -> Entry:
-        result = self.result
+        result, derived = self.result, in_time(self._derived)
         parts: list[tuple[str, Sequence[Block]]] = [
             ("Given", prose(self._given())),
             ("Printed", self._printed()),
-            ("Derived", self._derived()),
+            ("Derived", [] if isinstance(derived, str) else derived),
             ("Finding", self._finding()),
             ("", self._numbers()),
             *self._explanations(),
@@ -106,10 +106,7 @@ class ClaimWriter:
 
     def _derived(self) -> list[Block]:
         claim = self.result._claim
-        try:
-            found = self.result.derived if self.result.derived is not None else attempt(self._from_model)
-        except InputError:
-            found = None
+        found = self.result.derived if self.result.derived is not None else attempt(self._from_model)
         if found is None:
             return []
         model = claim.model
@@ -166,7 +163,7 @@ class ClaimWriter:
             words = (f"{reading.change.rstrip('.')}; {wording.reading_outcome(reading)}.",)
             yield f"Reading {next(letters, '')}".strip(), [*prose(words), *self._restated(reading)]
         for diagnosis in result.diagnoses:
-            blocks = prose((wording.likely_cause(diagnosis),))
+            blocks = prose(with_formulas(wording.likely_cause(diagnosis), self.naming))
             if diagnosis.reading:
                 blocks += [Paragraph(("To record it, paste this under the claim:",)), Listing(diagnosis.reading)]
             yield f"Likely cause {next(letters, '')}".strip(), blocks

@@ -14,6 +14,7 @@ from symmaint.render.derivation import typeset_words
 from symmaint.render.maths import Naming, reads_as_symbol, related
 from symmaint.render.report.settings import values
 
+_SIGNS = ("=", "!=", "<", "<=", ">", ">=", "+", "-")
 _LONGEST = 400  # characters in a formula; a longer run stays text
 
 
@@ -21,7 +22,7 @@ def _is_prose(token: str) -> bool:
     word = token.strip("(),.;:")
     if re.fullmatch(r"[A-Za-z]\w*", word) and not re.search(r"\w\(|\)\)", token):
         return word == "a" or not (reads_as_symbol(word) or word in (*GREEK, "inf", "objective"))
-    return bool(re.fullmatch(r"[A-Za-z]+(['-][a-z]{1,})+", word))
+    return bool(re.fullmatch(r"[A-Za-z]+(['-][a-z]+)+", word))
 
 
 def _parts(run: str) -> list[str]:
@@ -52,8 +53,11 @@ def _typeset(part: str, naming: Naming) -> list[Word]:
 
 def with_formulas(sentence: str, naming: Naming) -> Words:
     found: list[Word] = []
-    for is_prose, tokens in groupby(re.findall(r"\s*\S+", sentence), lambda token: _is_prose(token.strip())):
-        run = "".join(tokens)
+    tokens = re.findall(r"\s*\S+", sentence)
+    signs = [False, *(token.strip() in _SIGNS for token in tokens), False]  # a word beside a sign is a name
+    kinds = [_is_prose(token.strip()) and not (signs[index] or signs[index + 2]) for index, token in enumerate(tokens)]
+    for is_prose, group in groupby(zip(kinds, tokens, strict=True), lambda pair: pair[0]):
+        run = "".join(token for _, token in group)
         found += [run] if is_prose else [word for part in _parts(run) for word in _typeset(part, naming)]
     return tuple(word for word in found if word != "")
 

@@ -15,6 +15,7 @@ from symmaint.render.report.outline import Report
 
 _WIDEST_BOX = 3 * LINE  # a formula that would have to shrink more than this is given as text
 _TALLEST_DISPLAY = 12  # lines
+_UNPARTED_ROWS = 16  # a table as short as this starts where the page has room for all of it
 _TYPED_IN_A_LINE = 78
 _SECTIONS = ("section", "section", "subsection", "subsubsection")
 
@@ -69,8 +70,9 @@ def _flush(equation: b.Equation, setter: WordSetter, room: float) -> str:
 def _entry(entry: b.Entry, setter: WordSetter) -> Iterator[str]:
     verdict = setter.word(b.Verdict(entry.verdict))
     verdict += rf"\textcolor{{quiet}}{{: {setter.text(entry.evidence)}}}" if entry.evidence else ""
-    has_table = any(isinstance(block, b.Table) for _, part in entry.parts for block in part)
-    yield f"\n\\room{{{15 if has_table else 7}\\baselineskip}}"
+    rows = sum(len(block.rows) for _, part in entry.parts for block in part if isinstance(block, b.Table))
+    lines = 7 if not rows else 9 + rows * 4 // 3 if rows <= _UNPARTED_ROWS else 16
+    yield f"\n\\room{{{lines}\\baselineskip}}"
     yield rf"\claim{{{entry.anchor}}}{{{setter.text(entry.label)}}}{{{verdict}}}"
     terms = ["", *(term for term, _ in entry.parts), ""]
     for before, (term, part), after in zip(terms, entry.parts, terms[2:], strict=False):

@@ -63,7 +63,9 @@ def _mend(element: Element, in_script: bool = False) -> None:
 def mathml(latex: str, large: bool = False) -> str:
     """`large` sets fractions and integrals as in a display."""
     latex = re.sub(r"\\noalign\{\\medskip\}|&\\quad |(?<=\{aligned\} )&", " ", latex)
-    latex = latex.replace("{aligned}", "{matrix}").replace(r"\mathrm{e}", r"\text{e}")
+    latex = latex.replace(r"\begin{aligned}", r"\begin{array}{l}").replace(r"\end{aligned}", r"\end{array}")
+    latex = re.sub(r"(\\\\|\\begin\{cases\}|\{array\}\{l\}) +\[", r"\1 {}[", latex)  # not an option
+    latex = latex.replace(r"\mathrm{e}", r"\text{e}")
     math = convert_to_element(latex)
     math.attrib = {"displaystyle": "true"} if large else {}
     _mend(math)

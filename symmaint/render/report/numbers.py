@@ -63,11 +63,8 @@ def number_blocks(result: ClaimResult, quantity: Callable[[str], Formula]) -> li
 def table_blocks(result: ClaimResult, columns: Mapping[str, Formula], naming: Naming) -> list[Block]:
     marks, sentences = _marks(result)
     cells = shown_cells(result.cells)
-    meanings: list[Words] = [
-        (formula,) if formula.text == f"{column}_star" else (formula, " as ", *column_name(column, naming))
-        for column, formula in columns.items()
-    ]
-    opening: list[Words] = [("The table gives ", *listed(sorted(meanings, key=len)), ".")]
+    meanings = [(formula, " as ", *column_name(column, naming)) for column, formula in columns.items()]
+    opening: list[Words] = [("The table gives ", *listed(meanings), ".")]
     if len(cells) < len(result.cells):
         rows = len({cell.row for cell in result.cells})
         opening.append(

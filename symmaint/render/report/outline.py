@@ -192,7 +192,7 @@ def _paper_blocks(result: PaperResult, number: int, level: int, advance: Callabl
     notation = prose(function_words(list(formulas_in([*definitions, *body])), naming))
     notation += prose(meaning_words(paper.models.values(), naming))
     notation += prose(("Throughout, ", *assumed, ".") if assumed else ())
-    notation += [Paragraph(("The paper’s shorthands are",)), *definitions] if definitions else []
+    notation += [Paragraph(("The claims use these shorthands:",)), *definitions] if definitions else []
     yield from [Heading(level, "Notation"), *notation] if notation else []
     yield from body
 
