@@ -10,12 +10,14 @@ from symmaint.checking.closest import closest
 from symmaint.checking.comparing import Truth
 from symmaint.checking.results import Finding
 from symmaint.checking.sampling import Sample, Sampler
+from symmaint.checking.thresholds import beside_threshold
 from symmaint.errors import SolveError
 from symmaint.numeric.precision import Undefined
 from symmaint.symbolic.equivalence import attempt
 
 POINTS = 33
 _FEWEST_POINTS = 6
+_CLOSER_LOOKS = (2, 3, 4, 5, 6, 7, 10)  # the samples from which thresholds are sought
 _BEFORE_PROOF = 2  # these also guard the prover: no proof stands against a counterexample
 
 
@@ -37,10 +39,10 @@ class Trial:
     def _results(self) -> Iterator[tuple[Sample, Truth]]:
         for turn, sample in enumerate(self.sampler.samples(4 * self.points)):
             yield sample, self._probed(sample)
-            if turn < _BEFORE_PROOF or turn % 2 or turn >= 14 or self.sampler.setting.claim.rows:
+            if turn not in _CLOSER_LOOKS or self.sampler.setting.claim.rows:
                 continue
             for gap in (*self.thresholds, *self.sampler.switches):
-                for beside in self.sampler.beside_threshold(sample, gap, turn // 2):
+                for beside in beside_threshold(self.sampler, sample, gap, turn // 2):
                     yield beside, self._probed(beside)
             for margin in self.margins:
                 yield (tight := closest(self.sampler, sample, margin)), self._probed(tight)

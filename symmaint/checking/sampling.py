@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
-from decimal import Decimal
 from random import Random
 
 import sympy as sp
@@ -17,15 +16,14 @@ from symmaint.formulas.to_text import to_text
 from symmaint.lifetimes.binding import Binding
 from symmaint.lifetimes.families import Lifetime
 from symmaint.numeric.admission import is_met
-from symmaint.numeric.decimals import decimal_text, exact, exact_text
+from symmaint.numeric.decimals import decimal_text, exact_text
 from symmaint.numeric.machine import Values, rational
 from symmaint.numeric.optima import value_of
-from symmaint.numeric.precision import ROUGH_BITS, Number, Undefined, sign, working
+from symmaint.numeric.precision import Number
 from symmaint.symbolic.functions import AGE, LIFETIME_FUNCTIONS, generic, t
 from symmaint.symbolic.goal import TRENDS, Assumptions, Optimum, functions_needed
 from symmaint.symbolic.substitution import free_symbols, size, substitute
 
-_OCTAVES = (1, 2, 3, 4, 5, 6, 7, 10, 14, 20, 30, 45, 70)  # how far from a sample a threshold is sought
 _TRIES = 60  # for one sample
 _ALL_AGES = [fmpq(3, 2) ** power for power in range(-12, 13)]
 
@@ -132,38 +130,6 @@ class Sampler:
                 yield found
             elif not fixed and (misses := misses + 1) > 12 + turn // 2:
                 return
-
-    def beside_threshold(self, sample: Sample, gap: sp.Expr, turn: int) -> Iterator[Sample]:
-        """Samples just either side of gap = 0, where a slightly wrong threshold shows."""
-        names = [
-            n
-            for n in self.names
-            if n in free_symbols(gap) and n not in self.assumptions.integers and sample.values[n] != 0
-        ]
-        if not names or self.setting.claim.rows:
-            return
-        name = names[turn % len(names)]
-
-        def side(value: Number) -> int | None:
-            try:
-                with working(3 * ROUGH_BITS):
-                    return sign(sample.at(name, value).value(gap))
-            except (Undefined, SolveError):
-                return None
-
-        near, here = sample.values[name], side(sample.values[name])
-        others = (near * fmpq(2) ** (direction * power) for power in _OCTAVES for direction in (1, -1))
-        far = next((value for value in others if here and side(value) == -here), None)
-        if far is None:
-            return
-        for _ in range(70 + int(float(abs(arb(far / near).log())) * 1.5)):
-            centre = (near + far) / 2
-            near, far = (centre, far) if side(centre) == here else (near, centre)
-        for digits in (3, 16):
-            for direction in (-1, 1):
-                moved = near * (1 + direction * fmpq(10) ** (1 - digits))
-                if self.admits(beside := sample.at(name, exact(Decimal(decimal_text(moved, digits))))):
-                    yield beside
 
     def counterexample(self, sample: Sample, finding: str) -> Counterexample:
         setting = self.setting

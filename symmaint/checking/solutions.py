@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from functools import cached_property
 
-import sympy as sp
 from flint import arb, fmpq
 
 from symmaint.checking.comparing import Truth, digits_for

@@ -15,7 +15,7 @@ from symmaint.lifetimes.distribution import AGE, density_log_slope, supplies, wr
 from symmaint.symbolic.calculus import difference
 from symmaint.symbolic.derivatives import derivative, merge_powers
 from symmaint.symbolic.facts import Facts
-from symmaint.symbolic.functions import F, Phi, R, h, is_generic, mu
+from symmaint.symbolic.functions import F, Phi, R, f, h, is_generic, mu
 from symmaint.symbolic.substitution import BINDERS, depends, make, parts, size, substitute
 from symmaint.symbolic.terms import joined, linear_terms, monomial, split_constant
 
@@ -225,7 +225,12 @@ class Limit:
             except Indeterminate:
                 pass
         if start == end and isinstance(binder, sp.Integral):
-            return sp.S.Zero
+            # A range that shrinks to nothing still holds all of a divergence.
+            is_bounded = not sp.denom(body).has(variable) and not body.has(h, sp.log, sp.Pow)
+            if is_bounded or start != 0 or body in (h(variable), f(variable)):
+                return sp.S.Zero
+            whole = self._settled(binder.func(body, (variable, 0, sp.Rational(1, 10**20))))
+            return whole if whole in INFINITE else sp.S.Zero
         return self._settled(binder.func(body, (variable, start, end)))
 
     def _of_call(self, call: sp.Expr, arguments: list[sp.Expr]) -> sp.Expr:

@@ -1,0 +1,36 @@
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+
+from symmaint.cli import main
+
+
+class Run(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def symmaint_command(capsys):
+    def run(*arguments):
+        status = main([str(argument) for argument in arguments])
+        return Run(status, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def write_paper(tmp_path):
+    """Writes paper.toml, and a CSV file for each keyword, and returns the folder."""
+
+    def write(text, **tables):
+        folder = Path(tmp_path, "manuscript")
+        folder.mkdir(exist_ok=True)
+        (folder / "paper.toml").write_text(text, encoding="utf-8")
+        for name, table in tables.items():
+            (folder / f"{name}.csv").write_text(table, encoding="utf-8")
+        return folder
+
+    return write

@@ -1,0 +1,86 @@
+"""Derivations against formulas worked by hand."""
+
+import pytest
+import sympy as sp
+
+from symmaint import F, H, I, Model, R, Weibull, h, models, mu
+from symmaint.models.catalogue import FAMILY_OF, catalogue_model
+
+T, B, x, w, y, k, c_p, c_f, c_r, c_m, t = sp.symbols("T B x w y k c_p c_f c_r c_m t", real=True)
+
+
+def same(first, second):
+    return sp.simplify(first - second) == 0
+
+
+@pytest.mark.parametrize(
+    ("model", "left", "right"),
+    [
+        (models.age_replacement, h(T) * mu(T) - F(T), c_p / (c_f - c_p)),
+        (models.periodic_replacement, T * h(T) - H(T), c_r / c_m),
+        (models.one_cycle, T * h(T), c_p / (c_f - c_p)),
+        (models.tradeoff_life, B * h(B), 1 / k),
+    ],
+)
+def test_the_textbook_conditions(model, left, right):
+    condition = model.condition()
+    assert same(condition.lhs, left)
+    assert same(condition.rhs, right)
+
+
+def test_the_warranty_argument():
+    derivation = models.renewing_warranty.derive()
+    length, repairs = I(w) + (w + x) * R(w), sp.Integral(h(t), (t, w, w + x))
+    assert sp.expand(derivation.condition.lhs - (length * h(w + x) - R(w) * repairs)) == 0
+    assert sp.expand(derivation.left_derivative - length * h(w + x).diff(x)) == 0
+    assert isinstance(derivation.threshold, sp.Ge)
+    assert sp.expand(derivation.threshold.lhs - (I(w) + w * R(w)) * h(w)) == 0
+
+
+@pytest.mark.parametrize("name", FAMILY_OF)
+def test_every_derivation_is_fit_to_print(name):
+    model = catalogue_model(name)
+    derivation = model.derive("weibull(shape=beta, scale=eta)")
+    assert model.over[0].removeprefix("integer ").removeprefix("0 <= ").split()[0] not in map(
+        str, derivation.condition.rhs.free_symbols
+    )
+    assert not derivation.condition.has(sp.Subs, sp.Derivative, sp.Dummy)
+    for text in (str(derivation), derivation.latex()):
+        assert not any(leak in text for leak in ("Subs", "Dummy", "xi_", "#"))
+        assert len(text) < 6000
+
+
+def test_a_closed_form():
+    found = models.periodic_replacement.derive(Weibull(shape="beta", scale="eta")).closed_form
+    values = {"beta": 3, "eta": 5, "c_r": 16, "c_m": 1}
+    assert sp.simplify(found.subs({name: values[name.name] for name in found.free_symbols})) == 10
+
+
+def test_no_closed_form_is_invented():
+    assert models.age_replacement.derive(Weibull(shape="beta", scale="eta")).closed_form is None
+
+
+@pytest.mark.parametrize("assumptions", [{}, {"positive": True}])
+def test_a_users_symbols_come_back(assumptions):
+    age, price = sp.symbols("age price", **assumptions)
+    condition = Model((price + H(age)) / age, over="age > 0").condition()
+    assert condition == sp.Eq(age * h(age) - H(age), price)
+
+
+def test_an_integer_condition_first_holds_at_the_optimum():
+    n, c = sp.symbols("n c")
+    condition = Model((c + n * (n - 1) / 2) / n, over="integer n >= 1").condition()
+    for cost in (2, 7, 40):
+        best = min(range(1, 30), key=lambda count: sp.Rational(2 * cost + count * (count - 1), 2 * count))
+        assert next(count for count in range(1, 30) if condition.subs({n: count, c: cost})) == best
+
+
+def test_the_value_condition_vanishes_where_the_value_peaks():
+    values = {"w": 0.5, "w_f": 0.2, "c_r": 3, "c_m": 0.1, "c_fw": 0.2, "c_fm": 0.2, "d_w": 5, "d_r": 4, "w_1": 0.5}
+    values |= {"D_m": "0.1*t^2"}
+    model, life = models.renewing_warranty_value, Weibull(shape=2, scale=1)
+    ages = [sp.Rational(step, 100) for step in range(195, 225)]
+    peak = max(ages, key=lambda age: life.evaluate(model.objective, 12, values | {"x": age}))
+    gap = model.condition().lhs - model.condition().rhs
+    before, after = (life.evaluate(gap, 5, values | {"x": peak + side * sp.Rational(1, 100)}) for side in (-1, 1))
+    assert before * after < 0
