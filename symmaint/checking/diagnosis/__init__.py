@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
+
 from symmaint.checking.diagnosis.draft import Draft
 from symmaint.checking.diagnosis.effort import Effort
 from symmaint.checking.diagnosis.equations import KINDS, diagnose_equation
@@ -14,6 +16,7 @@ from symmaint.clock import OutOfTime, within
 from symmaint.errors import SymmaintError
 
 __all__ = ["diagnosed"]
+Earlier = list[tuple[Slip, Draft]]
 
 
 def diagnosed(
@@ -22,7 +25,7 @@ def diagnosed(
     """The same results, with the diagnoses of each failing claim. Each has `budget` seconds, and advances by 1."""
     papers = []
     for paper in results.papers:
-        earlier: list[Slip] = []  # a slip tends to recur within one paper
+        earlier: Earlier = []  # a slip tends to recur within one paper
         claims = [
             _diagnosed(paper, claim, earlier, budget, advance) if claim.verdict == "fails" else claim for claim in paper
         ]
@@ -31,23 +34,30 @@ def diagnosed(
 
 
 def _diagnosed(
-    paper: PaperResult, result: ClaimResult, earlier: list[Slip], budget: float, advance: Callable[[float, str], None]
+    paper: PaperResult, result: ClaimResult, earlier: Earlier, budget: float, advance: Callable[[float, str], None]
 ) -> ClaimResult:
     effort = Effort(budget, lambda share: advance(share, f"{paper.id}, {result.label}"))
 
     def search() -> None:
-        if result.cells:
-            TableSearch(Draft(paper._paper, result._claim), paper, result, earlier, effort).run()
-        elif result.kind in KINDS:
-            diagnose_equation(Draft(paper._paper, result._claim), paper, earlier, effort)
-        else:
+        if not result.cells and result.kind not in KINDS:
             effort.obstacle = "Only tables, numbers and equations are searched."
+            return
+        draft = Draft(paper._paper, result._claim)
+        recurring = [
+            slip for slip, other in earlier if all(draft.formulas.get(s) == other.formulas.get(s) for s in slip.edits)
+        ]
+        with np.errstate(all="ignore"):
+            if result.cells:
+                TableSearch(draft, paper, result, recurring, effort).run()
+            else:
+                diagnose_equation(draft, paper, recurring, effort)
+        earlier.extend((slip, draft) for slip in effort.slips)
 
     try:
         within(budget, search)
     except OutOfTime:
         effort.was_stopped = True
-    except (Unusable, SymmaintError):
+    except (Unusable, SymmaintError, ArithmeticError, MemoryError, RecursionError):
         effort.obstacle = "Its formulas are beyond what the search can evaluate."
     effort.finish()
     return replace(result, diagnoses=tuple(effort.found), diagnosis_note=_note(effort))

@@ -37,32 +37,33 @@ class Candidates:
                 try:
                     yield self._ground(slip)
                 except Unbound as error:
-                    words = partial(str, f"{error.name} = 1")
+                    words = partial(str, f"{error.name} is taken as 1")
                     slip = slip.then({Slot("given", error.name): trees.ONE}, Step(words, 0.1))
                     continue
                 except Unusable:
                     pass
                 break
 
-    def rounds(self, earlier: Sequence[Slip]) -> Iterator[Iterable[Slip]]:
+    def rounds(self, earlier: Sequence[Slip]) -> Iterator[tuple[bool, Iterable[Slip]]]:
+        """Each with whether it ends a thorough search. The first are short, so that few cells can bear them out."""
         ground = self.ground
         recurring = [slip for slip in earlier if self._applies(slip, ground)]
-        yield chain((ground.start.then(slip.edits, *slip.steps) for slip in recurring), self.bounds())
+        yield False, [*(ground.start.then(s.edits, *s.steps) for s in recurring), *throughout.counts_shifted(ground)]
+        yield False, fitting.printed_bounds(ground, self.table, self.before)
         worked = list(self._grounds(forms.worked(ground)))
-        yield chain(self._common(ground), self._fitted(), *map(throughout.functions_confused, worked))
-        stated = chain(forms.stated_objectives(ground, self.paper), forms.stated_optima(ground, self.paper))
-        others = list(self._grounds(stated if not ground.start.steps else ()))
-        mended = (
-            g.start.then(s.edits, *s.steps)
-            for g in others
-            for s in earlier
-            if self._applies(s, g) and s not in recurring
-        )
-        others += list(self._grounds(mended))
-        yield (other.start for other in others)
+        yield True, chain(self._common(ground), self._fitted(), *map(throughout.functions_confused, worked))
+        others = [] if ground.start.steps else self._stated([slip for slip in earlier if slip not in recurring])
+        yield False, [other.start for other in others]
         others += [*worked, *self._grounds([*forms.written_out(ground), *forms.columns_apart(ground)])]
-        yield chain.from_iterable(self._common(other, self._new_in(other)) for other in others)
-        yield placed(ground, local.rare_edits)
+        yield True, chain.from_iterable(self._common(other, self._new_in(other)) for other in others)
+        yield True, placed(ground, local.rare_edits)
+
+    def _stated(self, earlier: list[Slip]) -> list[Ground]:
+        """The paper's other formulas for the model, as printed and with the slips found in them mended."""
+        stated = chain(forms.stated_objectives(self.ground, self.paper), forms.stated_optima(self.ground, self.paper))
+        grounds = list(self._grounds(stated))
+        mended = (g.start.then(s.edits, *s.steps) for g in grounds for s in earlier if self._applies(s, g))
+        return [*grounds, *self._grounds(mended)]
 
     def _applies(self, slip: Slip, ground: Ground) -> bool:
         """Whether another claim's slip changes something here, and nothing that is that claim's own."""
@@ -71,9 +72,6 @@ class Candidates:
 
     def _new_in(self, other: Ground) -> list[Slot]:
         return [slot for slot, tree in other.open.items() if self.ground.open.get(slot) != tree]
-
-    def bounds(self) -> Iterator[Slip]:
-        return fitting.printed_bounds(self.ground, self.table, self.before)
 
     def _common(self, ground: Ground, only: list[Slot] | None = None) -> Iterator[Slip]:
         yield from throughout.functions_confused(ground)

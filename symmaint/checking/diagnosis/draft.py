@@ -55,6 +55,7 @@ class Draft:
         self.decisions = {decision.name: decision for decision in claim.goal.decisions} if claim.goal else {}
         self.parameters = {name + "()": d.parameters for (name, _), d in self.scope.definitions.items() if d.parameters}
         self.holders: dict[str, set[str]] = {}  # of a catalogue model that holds optima: the models that they are of
+        self._labels: dict[str, str] = {}
         self.formulas: dict[Slot, Node] = {}
         for (name, is_function), definition in self.scope.definitions.items():
             tree = self.read(definition.formula, frozenset(definition.parameters))
@@ -96,6 +97,7 @@ class Draft:
         )
         name = next(same, inner_name(holder, node.label))
         self.goals.setdefault(name, goal)
+        self._labels[name] = node.label
         self.formulas.setdefault(Slot("objective", name), arrange(goal.objective))
         self.holders.setdefault(holder, set()).add(name)
 
@@ -154,7 +156,8 @@ class Draft:
     def place(self, slot: Slot) -> str:
         """A slot in words."""
         if slot.part == "objective":
-            return "the objective" if slot.name == self.model else f"the objective of {slot.name}"
+            other = f"of {slot.name}" if slot.name in self.paper.models else f"behind {self._labels.get(slot.name)}"
+            return "the objective" if slot.name == self.model else f"the objective {other}"
         if slot.part == "lifetime":
             return f"the lifetime's {slot.name or 'formula'}"
         return f"the column {slot.name}" if slot.part == "column" else self.key(slot) or "the formula"

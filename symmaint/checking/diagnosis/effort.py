@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 
+from symmaint.checking.diagnosis.slips import Slip
 from symmaint.checking.results import Diagnosis
 from symmaint.clock import OutOfTime
 
@@ -13,6 +14,7 @@ class Effort:
     def __init__(self, budget: float, advance: Callable[[float], None]) -> None:
         self.budget, self._advance = budget, advance
         self.found: list[Diagnosis] = []
+        self.slips: list[Slip] = []  # those behind the diagnoses
         self.obstacle = ""  # why the claim could not be searched
         self.was_stopped = False
         self.reserve = 0.0  # the seconds that the search leaves for confirming what it has

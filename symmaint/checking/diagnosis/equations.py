@@ -13,6 +13,7 @@ from symmaint.checking.diagnosis.screen.equation import Case, cases
 from symmaint.checking.diagnosis.screen.terms import Unusable
 from symmaint.checking.diagnosis.slips import Slip
 from symmaint.checking.results import Diagnosis, PaperResult
+from symmaint.clock import OutOfTime
 from symmaint.formulas.tree import walk
 
 KINDS = ("identity", "condition", "optimum", "at_optimum")
@@ -28,8 +29,7 @@ def diagnose_equation(draft: Draft, paper: PaperResult, earlier: list[Slip], eff
         return slip.cost + (not tests[0].sides_kept(slip)) + (not trusted.isdisjoint(slip.edits))
 
     for slips in _rounds(draft, tests[0], earlier):
-        survivors = sorted(_survivors(slips, tests, effort), key=cost)
-        for slip in survivors[:_MOST_CONFIRMATIONS]:
+        for slip in sorted(_survivors(slips, tests, effort), key=cost)[:_MOST_CONFIRMATIONS]:
             (reading,) = readings(draft, slip)
             finding = reading.checked(draft, effort.left + 1)
             # A few tests of an inequality cannot tell it from one that is nearly the same.
@@ -38,7 +38,7 @@ def diagnose_equation(draft: Draft, paper: PaperResult, earlier: list[Slip], eff
                 effort.found = [
                     Diagnosis(change=reading.change, formula=formula, cells_explained=0, cells=0, reading=lines)
                 ]
-                earlier.append(slip)
+                effort.slips = [slip]
                 return
 
 
@@ -76,8 +76,11 @@ def _is_met(slip: Slip, tests: list[Case]) -> bool:
 
 
 def _survivors(slips: Iterable[Slip], tests: list[Case], effort: Effort) -> Iterator[Slip]:
-    for slip in slips:
-        effort.tick()
-        with suppress(Unusable):
-            if _is_met(slip, tests) and not all(test.is_emptied(slip) for test in tests):
-                yield slip
+    try:
+        for slip in slips:
+            effort.tick()
+            with suppress(Unusable):
+                if _is_met(slip, tests) and not all(test.is_emptied(slip) for test in tests):
+                    yield slip
+    except OutOfTime:
+        effort.was_stopped = True

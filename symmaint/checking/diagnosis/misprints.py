@@ -22,6 +22,14 @@ class Misprint(NamedTuple):
     right: str
 
 
+class _Null(NamedTuple):
+    """What a misprint is held against."""
+
+    spread: Fraction
+    most_chance: Fraction
+    is_tight: bool
+
+
 def misprints(claim: Claim, finding: Finding) -> list[Misprint]:
     assert claim.rows is not None
     wrong = [cell for cell in finding.cells if cell.verdict == "differs"]
@@ -29,20 +37,24 @@ def misprints(claim: Claim, finding: Finding) -> list[Misprint]:
         return []
     # In a table that is loose in its last digit, a wrong last digit needs no other cause.
     is_tight = len(wrong) == 1 and not finding.counts["last-digit"]
-    found = (_misprint(cell, claim.rows.rows[cell.row - 1].cells[cell.column], finding, is_tight) for cell in wrong)
+    entries = [(cell, claim.rows.rows[cell.row - 1].cells[cell.column]) for cell in wrong]
+    found = [_misprint(cell, entry, finding, _Null(_SPREAD, _MOST_CHANCE, is_tight)) for cell, entry in entries]
+    if not all(found):  # something else is wrong too, and may leave a value close by in any of these cells
+        null = _Null(Fraction(0), _MOST_CHANCE / len(wrong), False)
+        found = [_misprint(cell, entry, finding, null) for cell, entry in entries]
     return list(filter(None, found))
 
 
-def _misprint(cell: Cell, entry: Entry, finding: Finding, is_tight: bool) -> Misprint | None:
+def _misprint(cell: Cell, entry: Entry, finding: Finding, null: _Null) -> Misprint | None:
     computed = Decimal(cell.computed or "nan")
     if entry.value is None or not entry.unit or not computed.is_finite() or abs(computed.adjusted()) > 300:
         return None
     printed, exact = round(entry.value / entry.unit), Fraction(computed) / entry.unit  # in units of the last digit
     if max(abs(printed), abs(exact)) > 10**_LONGEST:
         return None
-    reach = ceil(max(abs(printed - exact), _SPREAD * abs(exact)))
-    most = _MOST_CHANCE * 2 * reach  # a kind of misprint may yield this many of the values within reach
-    what = _slip_of_digits(printed, exact, reach, most, is_tight)
+    reach = ceil(max(abs(printed - exact), null.spread * abs(exact)))
+    most = null.most_chance * 2 * reach  # a kind of misprint may yield this many of the values within reach
+    what = _slip_of_digits(printed, exact, reach, most, null.is_tight)
     sources = list(_neighbours(cell, finding))
     if what is None and len(sources) <= most:
         what = next((f"it repeats {words}" for words, other in sources if other.printed == cell.printed), None)

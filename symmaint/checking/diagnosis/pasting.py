@@ -10,8 +10,8 @@ import msgspec
 
 from symmaint.checking.diagnosis.draft import CLAIM, FAMILY, Draft, Formulas, Slot
 from symmaint.checking.diagnosis.slips import Slip
-from symmaint.checking.results import Finding
 from symmaint.checking.one_claim import check
+from symmaint.checking.results import Finding
 from symmaint.errors import InputError
 from symmaint.formulas.ranges import decision_text
 from symmaint.reading.schema import ReadingSpec

@@ -43,6 +43,6 @@ class Slip:
 
     def words(self) -> str:
         """Each step's words start in lower case, unless with a formula."""
-        text = "; and ".join(filter(None, (step.words() for step in self.steps)))
+        text = "; ".join(filter(None, (step.words() for step in self.steps)))
         first = text.partition(" ")[0]
         return text[0].upper() + text[1:] if first in ("in", "the", "everywhere,", "throughout") else text

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import takewhile
 
 import numpy as np
 
@@ -25,6 +26,7 @@ _MOST_SURVIVORS = 40  # of one round, which are computed on all rows
 _MOST_CHANGES = 3
 _MOST_RIVALS = 3
 _MOST_REFUSALS = 4
+Seen = dict[Columns, Slip]  # of the slips that come to the same terms, the simplest
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,56 +99,63 @@ class TableSearch:
     def _extend(self, start: Lead, depth: int) -> bool:
         """Search for one more change on top of `start`. True if the table is then explained."""
         wrong = self.table.printed.present & ~start.outcome.matches
+        if not wrong.any():
+            return False
         has_digits = (wrong & ~self.printed.exact & ~self.table.printed.plain).any(axis=1)
         probes = _spread(np.flatnonzero(has_digits), _PROBES)
         probes = probes if len(probes) > 1 else _spread(np.flatnonzero(wrong.any(axis=1)), _INTEGER_PROBES)
         candidates = Candidates(self.table, self.paper, start.slip, start.outcome, probes)
         seen = {self.table.columns(self.table.resolver(start.slip)): start.slip}
-        best = start
-        for slips in candidates.rounds(self.earlier):
-            leads = self._screened(slips, start, candidates.probes, probes, seen)
-            if leads and leads[0].count > best.count:
-                best = leads[0]
-                if any(map(self._is_complete, leads[:_MOST_REFUSALS])):
+        best = extended = start
+        for is_thorough, slips in candidates.rounds(self.earlier):
+            leads = self._screened(slips, start, candidates, seen)
+            if any(self._is_complete(lead) for lead in leads[:_MOST_REFUSALS] if lead.count > best.count):
+                return True
+            best = min([best, *leads[:1]], key=lambda lead: lead.rank)
+            # Once the likely changes have been tried, one that mends most cells is the best place to go on from.
+            if is_thorough and best.count > extended.count and 2 * (best.count - start.count) > wrong.sum():
+                if depth < _MOST_CHANGES and self._extend(extended := best, depth + 1):
                     return True
-                is_most = 2 * (best.count - start.count) > wrong.sum()
-                if is_most and depth < _MOST_CHANGES:
-                    return self._extend(best, depth + 1)
-        return best is not start and depth < _MOST_CHANGES and self._extend(best, depth + 1)
+                if any(lead.parent is best for lead in self.leads):
+                    return False
+        return best.count > extended.count and depth < _MOST_CHANGES and self._extend(best, depth + 1)
 
-    def _screened(
-        self, slips: Iterable[Slip], start: Lead, rows: Rows, probes: Array, seen: dict[Columns, Slip]
-    ) -> list[Lead]:
-        before, table = start.outcome.at(probes), self.table
+    def _screened(self, slips: Iterable[Slip], start: Lead, candidates: Candidates, seen: Seen) -> list[Lead]:
+        """The slips that explain something, the best first. Each is tried on a few rows, and the best on all."""
+        gains: dict[Columns, float] = {}
+        try:
+            self._probe(slips, start, candidates, seen, gains)
+        except OutOfTime:
+            self.effort.was_stopped = True
+        leads = []
+        for columns in sorted(gains, key=lambda c: (-round(gains[c], 6), seen[c].cost))[:_MOST_SURVIVORS]:
+            tried = (len(seen) - 1) * 10 ** (seen[columns].digits - start.slip.digits)
+            with suppress(Unusable):
+                lead = Lead(seen[columns], self.all_rows.outcome(columns), start, tried)
+                leads += [lead] if chance.is_explanation(self.table.printed, start.outcome, lead.outcome, tried) else []
+            if self.effort.was_stopped and leads:
+                break
+        self.leads += leads
+        self.effort.tick()
+        return sorted(leads, key=lambda lead: lead.rank)
+
+    def _probe(
+        self, slips: Iterable[Slip], start: Lead, candidates: Candidates, seen: Seen, gains: dict[Columns, float]
+    ) -> None:
+        before, table, rows = start.outcome.at(candidates.wrong_rows), self.table, candidates.probes
         weights = -np.log(chance.cell_chances(rows.printed, before).clip(1e-300, 0.9))
         most = chance.most_worth_trying(table.printed, start.outcome)
-        survivors: dict[Columns, float] = {}
-        try:
-            for slip in slips:
-                self.effort.tick()
-                if len(seen) > most:
-                    break
-                with suppress(Unusable):
-                    columns = table.columns(table.resolver(slip))
-                    if columns not in seen:
-                        seen[columns] = slip
-                        matches = rows.outcome(columns).matches
-                        if (gain := weights[matches & ~before.matches].sum() - (before.matches & ~matches).sum()) > 0:
-                            survivors[columns] = gain
-                    elif slip.cost < seen[columns].cost:
-                        seen[columns] = slip
-        finally:  # also when the time is up
-            leads = []
-            for columns in sorted(survivors, key=lambda c: (-round(survivors[c], 6), seen[c].cost))[:_MOST_SURVIVORS]:
-                slip = seen[columns]
-                tried = len(seen) * 10 ** (slip.digits - start.slip.digits)
-                with suppress(Unusable):
-                    lead = Lead(slip, self.all_rows.outcome(columns), start, tried)
-                    leads += [lead] if chance.is_explanation(table.printed, start.outcome, lead.outcome, tried) else []
-                if leads and self.effort.left <= self.effort.reserve:
-                    break
-            self.leads += leads
-        return sorted(leads, key=lambda lead: lead.rank)
+        for slip in takewhile(lambda _: len(seen) <= most, slips):
+            self.effort.tick()
+            with suppress(Unusable):
+                columns = table.columns(table.resolver(slip))
+                if columns not in seen:
+                    seen[columns] = slip
+                    matches = rows.outcome(columns).matches
+                    if (gain := weights[matches & ~before.matches].sum() - (before.matches & ~matches).sum()) > 0:
+                        gains[columns] = gain
+                elif slip.cost < seen[columns].cost:
+                    seen[columns] = slip
 
     def _is_complete(self, lead: Lead) -> bool:
         """Whether the checker finds that the slip leaves nothing but misprints."""
@@ -164,7 +173,7 @@ class TableSearch:
             return self.confirmed[lead]
         assert lead.parent is not None
         self.confirmed[lead] = None
-        for reading in readings(self.draft, lead.slip):
+        for reading in readings(self.draft, lead.slip) if self._is_beyond_chance(lead, lead.outcome) else ():
             finding = reading.checked(self.draft, self.effort.left + 1)
             outcome = self.printed.checked(finding)[0]
             if (
@@ -189,7 +198,9 @@ class TableSearch:
 
     def _is_beyond_chance(self, lead: Lead, checked: Outcome) -> bool:
         assert lead.parent is not None
-        return chance.is_explanation(self.table.printed, lead.parent.outcome, checked, lead.tried)
+        printed, before = self.table.printed, lead.parent.outcome
+        is_sharp = not chance.is_coincidence(printed, self.root.outcome, checked)
+        return is_sharp and chance.is_explanation(printed, before, checked, lead.tried)
 
     def _report(self) -> None:
         """Confirm the best slip, those that explain as much in another way, and the one that it builds on."""
@@ -210,7 +221,7 @@ class TableSearch:
             parent = parent.parent
         self.confirmed = {lead: self.confirmed[lead] for lead in kept}
         self._publish()
-        self.earlier += [lead.slip for lead in kept]
+        self.effort.slips = [lead.slip for lead in kept]
 
     def _publish(self) -> None:
         found = sorted(

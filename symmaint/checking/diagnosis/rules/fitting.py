@@ -36,7 +36,9 @@ def _short_decimals(unknown: Unknown, ground: Ground, value: float) -> Iterator[
     for text in texts:
         digits = max(1, len(text.replace(".", "").strip("-0")))
         words = partial(unknown.words.replace, FITTED, text)
-        yield ground.start.then(unknown.edits(trees.number(text)), Step(words, unknown.cost + 0.1 * digits, digits))
+        # A value far from the stated one tends to stand in for a term that is missing.
+        cost = unknown.cost + 0.1 * digits + 0.6 * (not 0.02 < value / unknown.near < 50)
+        yield ground.start.then(unknown.edits(trees.number(text)), Step(words, cost, digits))
 
 
 def _put(slot: Slot, number: Node) -> dict[Slot, Node]:
@@ -49,7 +51,7 @@ def constants(ground: Ground, table: Table) -> Iterator[Unknown]:
         tree = ground.formulas[slot]
         if slot.part in ("given", "lifetime", "define") and ground.is_constant(slot) and not draft.variables(slot):
             if (stated := table.row_values(ground.start, tree)) is not None and np.isfinite(stated[0]):
-                words = f"{draft.place(slot)} is {FITTED}, not {draft.text(tree)}"
+                words = f"{draft.place(slot)} is taken as {FITTED}, not {draft.text(tree)}"
                 yield Unknown(float(stated[0]) or 1.0, partial(_put, slot), words, 0.96)
         elif slot in ground.open:
             for site in (site for site in trees.sites(tree) if site.node.kind == "number" and float(site.node.text)):
@@ -59,7 +61,7 @@ def constants(ground: Ground, table: Table) -> Iterator[Unknown]:
                 yield Unknown(float(site.node.text), edits, words, 1.2)
     for name, column in table.inputs.items():
         if name in ground.parameters and column.any():
-            words = f"{name} is {FITTED} in every row"
+            words = f"{name} is taken as {FITTED} in every row"
             yield Unknown(float(np.median(column[column != 0])), partial(_put_everywhere, ground, name), words, 1.3)
 
 
@@ -111,13 +113,19 @@ def printed_bounds(ground: Ground, table: Table, before: Outcome) -> Iterator[Sl
     """A decision's column that never passes some value, though the optimum does."""
     for name, column in _decision_columns(ground, table).items():
         printed, computed = table.printed.values[:, column], before.values[:, column]
-        is_wrong = np.isfinite(printed) & ~before.matches[:, column]
+        is_wrong = np.isfinite(printed) & ~before.matches[:, column] & ~table.printed.plain[:, column]
+        is_wrong |= (printed == 1) & ~before.matches[:, column] & (not _is_end(ground, name, 1))
         for end, beyond in (("high", ~(computed <= printed)), ("low", computed < printed)):
             values, counts = np.unique(printed[is_wrong & beyond], return_counts=True)
             for value in dict.fromkeys(
                 values[[int(counts.argmax()), -1 if end == "high" else 0]] if len(values) else ()
             ):
                 yield from _short_decimals(_bound(ground, name, end, value), ground, value)
+
+
+def _is_end(ground: Ground, name: str, value: int) -> bool:
+    """A bound there would leave nothing to search."""
+    return (decision := ground.draft.decisions.get(name)) is not None and value in (decision.low, decision.high)
 
 
 def hidden_bounds(ground: Ground, table: Table, rows: Array) -> Iterator[Unknown]:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from symmaint.checking.diagnosis import trees
 from symmaint.checking.diagnosis.trees import ONE, TWO, ZERO, Site, inverse, negated, product, shifted, total
+from symmaint.formulas.to_text import tree_to_text
 from symmaint.formulas.tree import Node, mentions
 
 LIFETIME_FUNCTIONS = ("F", "R", "f", "h", "H", "I", "mu")
@@ -19,6 +20,7 @@ class Rule(NamedTuple):
     cost: float
     used: str = "{new} is used for {old}"
     lacking: str = ""
+    is_located: bool = False  # whether the words say where
 
     @property
     def is_replacement(self) -> bool:
@@ -36,14 +38,13 @@ TERM_DROPPED = Rule(1, "the term {part} is dropped")
 SIGN_FLIPPED = Rule(1.05, "the sign of {part} is flipped")
 OTHER_FUNCTION = Rule(1.02)
 OFF_BY_ONE = Rule(1.1)
-LIMIT = Rule(1.15)
 OTHER_NAME = Rule(1.3)
 LEFT_AT = Rule(1.35, "{old} is left at {new}")
-SCALED = Rule(1.4, "there is an extra factor {part}", "lacks the factor {part}")
+SCALED = Rule(1.4, "{old} is multiplied by {part}", "lacks the factor {part}")
 MISREAD = Rule(1.5)
-EXTRA_FACTOR = Rule(1.6, "there is an extra factor {part}", "lacks the factor {part}")
-EXTRA_DIVISOR = Rule(1.65, "there is an extra divisor {part}", "lacks the divisor {part}")
-EXTRA_TERM = Rule(1.7, "there is an extra term {part}", "lacks the term {part}")
+EXTRA_FACTOR = Rule(1.6, "{old} is multiplied by {part}", "lacks the factor {part}")
+EXTRA_DIVISOR = Rule(1.65, "{old} is divided by {part}", "lacks the divisor {part}")
+EXTRA_TERM = Rule(1.7, "{new} is used for {old}", "lacks the term {part}")
 OTHER_PART = Rule(1.8)
 
 
@@ -120,7 +121,8 @@ def _product(site: Site, stock: Stock) -> Iterator[Edit]:
 def _sum(site: Site, stock: Stock) -> Iterator[Edit]:
     terms = site.node.children
     for index, term in enumerate(terms):
-        yield Edit(TERM_DROPPED, total(*_without(terms, index)), negated(term) if term.kind == "negate" else term)
+        bare = negated(term) if term.kind == "negate" else term
+        yield Edit(Rule(1) if bare.kind == "number" else TERM_DROPPED, total(*_without(terms, index)), bare)
         if term.kind == "negate":
             yield Edit(SIGN_FLIPPED, total(*_without(terms, index, negated(term))), negated(term))
             if (bracket := term.children[0]).kind == "add":
@@ -142,6 +144,7 @@ def _name(site: Site, stock: Stock) -> Iterator[Edit]:
     yield from (Edit(LEFT_AT, constant) for constant in (ONE, ZERO))
     yield Edit(MISREAD, total(ONE, negated(node)))
     yield Edit(MISREAD, product(inverse(node)))
+    yield Edit(MISREAD, negated(node))
     yield Edit(MISREAD, trees.power(node, TWO))
     if node.text in stock.integers or any(b.children[1] == node and b.text != "integral" for b in site.binders):
         yield from (Edit(OFF_BY_ONE, shifted(node, step)) for step in (1, -1))
@@ -193,19 +196,19 @@ def related_functions(function: str, count: int, stock: Stock) -> list[str]:
 
 
 def _limits(node: Node, stock: Stock) -> Iterator[Edit]:
-    body, variable, *limits = node.children
-    for index, (end, limit) in enumerate(zip(("lower", "upper"), limits, strict=True), 2):
-        rule = LIMIT._replace(used=f"the {end} limit is {{part}}")
-        others = [shifted(limit, 1), shifted(limit, -1)]
-        if node.text == "integral":
-            others = [ZERO, *stock.ages, *(name for name in stock.names if limit.kind != "name")]
-        for other in dict.fromkeys(other for other in others if not mentions(other, variable.text)):
-            yield Edit(rule, trees.with_child(node, index, other), other)
+    body, variable, low, high = node.children
     if node.text == "integral":
-        yield Edit(MISREAD, trees.exchanged(body, {variable: limits[1]}))
+        yield Edit(MISREAD, trees.exchanged(body, {variable: high}))
+        others = [other for other in (ZERO, *stock.ages, *stock.names) if not mentions(other, variable.text)]
+        ranges = [*((other, high) for other in others), *((low, other) for other in others)]
     else:
-        for step in (1, -1):
-            yield Edit(LIMIT, trees.call(node.text, body, variable, *(shifted(limit, step) for limit in limits)))
+        steps = [(0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, -1)]
+        ranges = [(shifted(low, first), shifted(high, second)) for first, second in steps]
+    for limits in dict.fromkeys(ranges):
+        stated, used = (" to ".join(map(tree_to_text, pair)) for pair in ((low, high), limits))
+        whole = f"the {node.text} over {variable.text}"
+        words = f"{whole} runs from {used}, not from {stated}", f"needs {whole} to run from {used}, not from {stated}"
+        yield Edit(Rule(0.98, *words, is_located=True), trees.call(node.text, body, variable, *limits))
 
 
 _BY_KIND = {"multiply": _product, "add": _sum, "name": _name, "number": _number, "power": _power, "call": _call}

@@ -13,6 +13,7 @@ from symmaint.checking.diagnosis.trees import Site
 from symmaint.formulas.tree import Node, mentions, walk
 
 _LONGEST_QUOTE = 70
+_BODIES = {"integral": "integrand", "sum": "summand"}
 _MOST_PARTS = 14
 
 
@@ -112,11 +113,9 @@ def placed(
 def _wider(ground: Ground, slot: Slot, site: Site) -> Iterator[_Copies]:
     """The part itself, or the one around it, may have copies that one line of a program would have computed."""
     tree = ground.open[slot]
-    bodies = [(*site.path[:depth], 0) for depth in range(len(site.path))]
-    bodies = [path for path in bodies if site.path[: len(path)] == path and trees.is_binder(trees.at(tree, path[:-1]))]
     for part in filter(None, (site.node, site.parent)):
         fewest = 1
-        for path in (*bodies[::-1], ()):
+        for path in (site.path[:depth] for depth in reversed(range(len(site.path)))):
             if (count := trees.counted(trees.at(tree, path))[part]) > fewest:
                 fewest = count
                 yield _Copies(part, slot, path)
@@ -132,10 +131,10 @@ def _at_copies(ground: Ground, copies: _Copies, site: Site, edit: Edit, cost: fl
     def words() -> str:
         place = f"throughout {draft.place(slot)}" if slot else "everywhere"
         if slot and path:
-            body = {"integral": "integrand", "sum": "summand"}.get(
-                trees.at(ground.open[slot], path[:-1]).text, "factor"
-            )
-            place = f"in the {body} of {draft.place(slot)}"
+            inside = trees.at(ground.open[slot], path[:-1])
+            body = _BODIES.get(inside.text) if path[-1] == 0 and trees.is_binder(inside) else None
+            whole = f"the {body}" if body else draft.text(inside.children[path[-1]])
+            place = f"in {draft.place(slot)}, throughout {whole}"
         before, after = draft.text(old), draft.text(new)
         return (
             f"{place}, {after} is used for {before}" if draft.claim.columns else f"{place}, {before} should be {after}"
@@ -165,12 +164,20 @@ def _words(ground: Ground, slot: Slot, site: Site, edit: Edit) -> str:
         chain.append(chain[-1].children[index])
     # The quote that shows where: the part itself, or if the words name that, the next one out.
     depth = len(path) - (rule.is_replacement or rule.used.startswith("the sign"))
-    while depth > 0 and (chain[depth].kind in ("negate", "reciprocal") or not chain[depth].children):
+    while depth > 0 and (
+        chain[depth].kind in ("negate", "reciprocal")
+        or not chain[depth].children
+        or trees.counted(tree)[chain[depth]] > 1
+    ):
         depth -= 1
-    quote = draft.text(chain[depth]) if depth > 0 else ""
+    quote = draft.text(chain[depth]) if depth > 0 and not rule.is_located else ""
     quote = quote if len(quote) <= _LONGEST_QUOTE else ""
     texts = {"old": draft.text(site.node), "new": draft.text(edit.new), "part": draft.text(edit.part)}
     if draft.claim.columns:
+        if not path and rule.used.startswith("{old}"):
+            return rule.used.format(**texts | {"old": place})
+        if depth == 0 and len(path) > 1 and trees.counted(tree)[site.node] > 1 and not rule.is_located:
+            quote = f"its {'denominator' if chain[1].kind == 'reciprocal' else 'part ' + draft.text(chain[1])}"
         link = "from" if rule.used.endswith("dropped") else "in"
         return f"in {place}, {rule.used.format(**texts)}" + f" {link} {quote}" * bool(quote)
     if rule.lacking:

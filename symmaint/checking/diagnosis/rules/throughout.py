@@ -1,5 +1,6 @@
 """Slips that reach all of a claim's formulas: names and functions confused, a lifetime misread, a constant rounded."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from itertools import combinations
@@ -24,20 +25,38 @@ def _said(words: str, cost: float, digits: int = 0) -> Step:
 
 
 def functions_confused(ground: Ground) -> Iterator[Slip]:
-    is_table, own = bool(ground.draft.claim.columns), ground.stock.functions
-    calls = (node for tree in ground.open.values() for node in walk(tree) if node.kind == "call")
-    counts = {node.text: len(node.children) for node in calls}
-    for old, count in counts.items():
-        for new in related_functions(old, count, ground.stock):
-            edits = ground.everywhere(partial(trees.with_functions_renamed, names={old: new}))
-            words = f"{old}(s) is taken as {new}(s)" if is_table else f"everywhere, {old} should be {new}"
-            is_plain = is_table and new in LIFETIME_FUNCTIONS and old not in own and new not in own
-            short = Redefinition(old, new, ground.start.edits | edits) if is_plain else None
-            is_alone = not any(step.words() for step in ground.start.steps)
-            yield ground.start.then(edits, _said(words, 1)._replace(redefinition=short if is_alone else None))
+    is_table, own, start = bool(ground.draft.claim.columns), ground.stock.functions, ground.start
+    calls = [node for tree in ground.open.values() for node in walk(tree) if node.kind == "call"]
+    counts = Counter(node.text for node in calls)
+    # A reading applies its definition of a function last, so that would reach an earlier change as well.
+    is_first = not any(step.words() for step in start.steps) or start.edits.keys().isdisjoint(ground.open)
+    for old, arguments in {node.text: len(node.children) for node in calls}.items():
+        for new in related_functions(old, arguments, ground.stock):
+            if counts[old] > 1:
+                edits = ground.everywhere(partial(trees.with_functions_renamed, names={old: new}))
+                step = _said(f"{old}(s) is taken as {new}(s)" if is_table else f"everywhere, {old} should be {new}", 1)
+                if is_table and is_first and new in LIFETIME_FUNCTIONS and old not in own and new not in own:
+                    step = step._replace(redefinition=Redefinition(old, new, ground.open | edits))
+                yield start.then(edits, step)
             if new in counts and old < new:
                 edits = ground.everywhere(partial(trees.with_functions_renamed, names={old: new, new: old}))
-                yield ground.start.then(edits, _said(f"the functions {old} and {new} are swapped", 1.12))
+                yield start.then(edits, _said(f"the functions {old} and {new} are swapped", 1.12))
+
+
+def counts_shifted(ground: Ground) -> Iterator[Slip]:
+    """An integer decision that counts from another start."""
+    slot = Slot("objective", ground.draft.model or "")
+    for decision in (d for d in ground.draft.decisions.values() if d.integer and slot in ground.open):
+        for new in (trees.shifted(trees.name(decision.name), step) for step in (1, -1)):
+            shift = partial(trees.exchanged, pairs={trees.name(decision.name): new})
+            # A function's own variable of that name is shifted where the function is called.
+            edits = {
+                other: tree
+                for other, tree in ground.everywhere(shift).items()
+                if other.part != "column" and decision.name not in ground.draft.variables(other)
+            }
+            words = f"throughout the objective, {ground.draft.text(new)} is used for {decision.name}"
+            yield ground.start.then(edits, _said(words, 1.05))
 
 
 def names_swapped(ground: Ground) -> Iterator[Slip]:
@@ -56,24 +75,21 @@ def lifetime_misread(ground: Ground) -> Iterator[Slip]:
         return ground.start.then({Slot("lifetime", name): tree for name, tree in changed.items()}, _said(words, cost))
 
     for name, tree in arguments.items():
-        its = f"the lifetime's {name} is taken as"
+        others = [
+            trees.call("sqrt", tree),
+            trees.power(tree, trees.TWO),
+            trees.call("log", tree),
+            trees.call("exp", tree),
+        ]
         if name in ("scale", "rate"):
-            other = "rate" if name == "scale" else "scale"
-            yield slip(f"{its} its {other}", 0.95, **{name: upside_down(tree)})
-            if shape := arguments.get("shape"):
-                for exponent, words in (
-                    (upside_down(shape), f"its {name} to the power shape"),
-                    (shape, "a root of it"),
-                ):
-                    words = words if exponent is not shape else f"the root of order shape of its {name}"
-                    yield slip(f"{its} {words}", 1.2, **{name: trees.power(tree, exponent)})
-                    inverted = {name: trees.power(upside_down(tree), exponent)}
-                    yield slip(f"{its} {words.replace(name, other)}", 1.45, **inverted)
-        elif name != "shape":
-            yield slip(f"{its} its square", 1.2, **{name: trees.call("sqrt", tree)})
-            yield slip(f"{its} its square root", 1.2, **{name: trees.power(tree, trees.TWO)})
-            yield slip(f"{its} its exponential", 1.2, **{name: trees.call("log", tree)})
-            yield slip(f"{its} its logarithm", 1.2, **{name: trees.call("exp", tree)})
+            words = f"the lifetime's {name} is taken as its {'rate' if name == 'scale' else 'scale'}"
+            yield slip(words, 0.95, **{name: upside_down(tree)})
+            # As where lambda*t^beta is taken for (lambda*t)^beta.
+            exponents = (shape, upside_down(shape)) if (shape := arguments.get("shape")) else ()
+            others = [trees.power(base, exponent) for base in (tree, upside_down(tree)) for exponent in exponents]
+        for other in others if name != "shape" else ():
+            text = ground.draft.text
+            yield slip(f"the lifetime's {name} is {text(other)}, not {text(tree)}", 1.2, **{name: other})
     for first, second in combinations(arguments, 2):
         swapped = {first: arguments[second], second: arguments[first]}
         yield slip(f"the lifetime's {first} and {second} are swapped", 1.1, **swapped)

@@ -1,0 +1,34 @@
+"""The bundled papers, with what they record of their errata taken out."""
+
+import re
+import shutil
+
+from symmaint import verify
+from symmaint.reading.finding import bundled
+
+
+def unaided(folder, paper, *labels):
+    shutil.copytree(bundled()[paper].parent, folder / paper)
+    path = folder / paper / "paper.toml"
+    head, *blocks = re.split(r"(?m)^(?=\[\[)", path.read_text(encoding="utf-8"))
+    kept = [block for block in blocks if any(block.startswith(f'[[claim]]\nlabel = "{label}"\n') for label in labels)]
+    path.write_text(head + re.sub(r"(?m)^note = .*\n", "", "".join(kept)), encoding="utf-8")
+    return verify(path, diagnose=True, budget=600)[0]
+
+
+def test_cost_downtime(tmp_path):
+    found = unaided(tmp_path, "cost-downtime", "Table 1")["Table 1"].diagnoses
+    assert [(d.formula, d.cells_explained) for d in found] == [("I(s) = F(s); 0 <= x <= 3", 252), ("I(s) = F(s)", 242)]
+
+
+def test_combination_warranty(tmp_path):
+    (found,) = unaided(tmp_path, "combination-warranty", "Table 2")["Table 2"].diagnoses
+    assert found.change.endswith("is printed 6.96026 for 6.96062: two digits are swapped")
+
+
+def test_tradeoff_life(tmp_path):
+    paper = unaided(tmp_path, "tradeoff-life", "eq. 3", "Table 1")
+    assert [found.change for found in paper["eq. 3"].diagnoses] == ["The right side lacks the factor c_p"]
+    reading, misprint = paper["Table 1"].diagnoses
+    assert reading.cells_explained == 71 and "F(at(life.B, k, 1))" in reading.formula
+    assert misprint.change.endswith("is printed 6.685 for 6.085: one digit is wrong")
