@@ -16,7 +16,7 @@ from symmaint.render.report import derivations
 from symmaint.render.report.findings import with_formulas
 from symmaint.render.report.grids import MOST_ROWS, Grid, shown_cells
 from symmaint.render.report.html import html_page
-from symmaint.render.report.latex import latex_document
+from symmaint.render.report.latex import continued, latex_document
 from symmaint.render.report.outline import outline
 
 TABLE = f"""{samples.PERIODIC}[[claim]]\nlabel = "Table 1"\n{samples.WEIBULL}given = {{ c_m = 1 }}
@@ -61,6 +61,13 @@ def test_the_lines_to_paste_can_be_copied_from_the_pdf(tmp_path):
     assert tomllib.loads(copied) == tomllib.loads(PASTE)
 
 
+def test_a_continued_line_means_the_same_wherever_it_breaks():
+    for shift in range(40):
+        line = "change = " + samples.quoted("x" * shift + ' in G, the "sum" over \\i  runs' * 6 + "y" * 100)
+        assert tomllib.loads("\n".join(continued(line))) == tomllib.loads(line)
+        assert max(map(len, continued(line))) <= 78
+
+
 def cells(rows, columns=("T",)):
     return [
         Cell(number, inputs, column, f"{number}.{index}", "1.0", "agrees")
@@ -98,7 +105,9 @@ def test_a_very_long_table_keeps_its_faults():
 
 
 def test_formulas_are_found_in_a_finding():
-    sentence = "it isn't met (h(inf)*mu(inf) is 2 and r is 5), yet a root is T = 1.30 + ratio, as cost_rate shows"
+    sentence = (
+        "the objective isn't (h(inf)*mu(inf) is 2 and r is 5), yet a root is T = 1.30 + ratio, as cost_rate shows"
+    )
     words = with_formulas(sentence, Naming())
     assert [word.text for word in words if isinstance(word, Formula)] == ["h(inf)*mu(inf)", "r", "T = 1.30 + ratio"]
     assert "".join(word.text if isinstance(word, Formula) else word for word in words) == sentence

@@ -20,6 +20,8 @@ _LONGEST = 400  # characters in a formula; a longer run stays text
 
 def _is_prose(token: str) -> bool:
     word = token.strip("(),.;:")
+    if " " in word:  # "the objective" is words, though `objective` is a formula
+        return True
     if re.fullmatch(r"[A-Za-z]\w*", word) and not re.search(r"\w\(|\)\)", token):
         return word == "a" or not (reads_as_symbol(word) or word in (*GREEK, "inf", "objective"))
     return bool(re.fullmatch(r"[A-Za-z]+(['-][a-z]+)+", word))
@@ -53,7 +55,7 @@ def _typeset(part: str, naming: Naming) -> list[Word]:
 
 def with_formulas(sentence: str, naming: Naming) -> Words:
     found: list[Word] = []
-    tokens = re.findall(r"\s*\S+", sentence)
+    tokens = re.findall(r"\s*(?:[Tt]he objective\b\S*|\S+)", sentence)
     signs = [False, *(token.strip() in _SIGNS for token in tokens), False]  # a word beside a sign is a name
     kinds = [_is_prose(token.strip()) and not (signs[index] or signs[index + 2]) for index, token in enumerate(tokens)]
     for is_prose, group in groupby(zip(kinds, tokens, strict=True), lambda pair: pair[0]):

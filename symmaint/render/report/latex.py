@@ -104,19 +104,22 @@ def _gathered(equation: b.Equation, follows: bool, is_followed: bool) -> str:
     )
 
 
+def continued(line: str) -> list[str]:
+    """A long line of TOML, continued as TOML allows, so that what is copied from the page can be pasted."""
+    pair = re.fullmatch(r'([^{\[]+?= )"((?:[^"\\]|\\.)*)"', line)
+    if len(line) <= _TYPED_IN_A_LINE or pair is None:
+        return textwrap.wrap(line, _TYPED_IN_A_LINE, drop_whitespace=False) or [""]
+    lines = [pair[1] + '"""']
+    for piece in re.findall(r"^ +|(?:\\u.{4}|\\U.{8}|\\.|[^ \\]){1,30} *", pair[2]):
+        if len(lines[-1] + piece) > _TYPED_IN_A_LINE - 3 and piece.strip():
+            lines[-1:] = [lines[-1] + "\\", ""]
+        lines[-1] += piece
+    return [*lines[:-1], lines[-1] + '"""']
+
+
 def _listing(text: str) -> str:
-    """Long lines are continued as TOML continues them, so that what is copied from the page can be pasted."""
-    lines = []
-    for line in map(settable, text.splitlines()):
-        if len(line) > _TYPED_IN_A_LINE and (pair := re.fullmatch(r'([^{\[]+?= )"([^"\\]*)"', line)):
-            parts = textwrap.wrap(
-                f'{pair[1]}"""{pair[2]}"""', _TYPED_IN_A_LINE - 4, drop_whitespace=False, break_on_hyphens=False
-            )
-            if not any(part.startswith((" ", '"')) for part in parts[1:]):
-                lines += [*(part + "\\" for part in parts[:-1]), parts[-1]]
-                continue
-        lines += textwrap.wrap(line, _TYPED_IN_A_LINE, drop_whitespace=False) or [""]
-    return "{\\footnotesize\\ttfamily\n" + "\\\\\n".join(rf"\mbox{{{latex_code(line)}}}" for line in lines) + "\\par}"
+    lines = [rf"\mbox{{{latex_code(part)}}}" for line in text.splitlines() for part in continued(settable(line))]
+    return "{\\footnotesize\\ttfamily\n" + "\\\\\n".join(lines) + "\\par}"
 
 
 def latex_document(report: Report) -> str:
