@@ -18,7 +18,7 @@ from symmaint.render.sweep_table import Given, SweepTable
 from symmaint.symbolic.functions import symbol
 
 _DIGITS = 5  # unless others were asked for
-_LINE = 82  # digits' widths in a line of small type, on an article's page
+_LINE = 76  # digits' widths in a line of small type, on an article's page
 _PAGE = 40  # lines; a longer table breaks across pages
 _MOST_ROWS = 20_000
 _DECIMAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,4})?", re.ASCII)
@@ -39,7 +39,7 @@ def _number(text: str) -> _Cell:
 
 def _result(text: str, digits: int | None, is_integer: bool) -> _Cell:
     if not text or text.endswith("inf"):
-        return _Cell(f"${text[:-3]}\\infty$" if text else "--", 2)
+        return _Cell(f"${text[:-3]}\\infty$" if text else "--", 2, 0)
     if digits or is_integer or not Decimal(text):
         return _number(text)
     rounded = Decimal(f"{Decimal(text):.{_DIGITS - 1}e}")
@@ -172,17 +172,18 @@ def sweep_latex(table: SweepTable) -> str:
     for line in range(group - 1, len(body) - 1, group) if group else ():
         body[line] += " \\addlinespace"
     top, caption = ["\\toprule", *above, header, "\\midrule"], f"\\caption{{{layout.caption()}}}"
+    size = "\\small" if _width(columns) <= _LINE else "\\footnotesize\\setlength{\\tabcolsep}{3pt}"
     if len(body) > _PAGE:
         lines = [
             "% Needs \\usepackage{amsmath,booktabs,longtable}.",
-            f"{{\\small\\begin{{longtable}}{{{alignment}}}",
+            f"{{{size}\\begin{{longtable}}{{{alignment}}}",
             *(caption + " \\\\", *top, "\\endfirsthead", *top, "\\endhead", "\\bottomrule", "\\endfoot"),
             *(*body, "\\end{longtable}}"),
         ]
     else:
         lines = [
             "% Needs \\usepackage{amsmath,booktabs}.",
-            *("\\begin{table}[htbp]", "\\centering\\small", caption, "\\smallskip"),
+            *("\\begin{table}[htbp]", f"\\centering{size}", caption, "\\smallskip"),
             *(f"\\begin{{tabular}}{{{alignment}}}", *top, *body, "\\bottomrule", "\\end{tabular}", "\\end{table}"),
         ]
     return "\n".join(lines) + "\n"
