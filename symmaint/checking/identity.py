@@ -101,4 +101,5 @@ def _worked_out(setting: Setting) -> sp.Basic | None:
 
     index = int(effort(1) > effort(0))
     found = shortest_form(setting.forms(statement.args[index])[-1][0], setting.facts)
-    return sp.Eq(symbol(("left", "right")[index]), found, evaluate=False) if size(found) < 200 else None
+    is_news = size(found) < 200 and (effort(index) > 0 or found != statement.args[index])
+    return sp.Eq(symbol(("left", "right")[index]), found, evaluate=False) if is_news else None

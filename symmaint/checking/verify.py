@@ -40,7 +40,11 @@ def verify(
 
 
 def read_papers(names: Sequence[PaperName]) -> list[Paper]:
-    return [read_paper(path) for path in (list(map(find_paper, names)) if names else bundled().values())]
+    papers = [read_paper(path) for path in (list(map(find_paper, names)) if names else bundled().values())]
+    for paper in papers:
+        if not paper.claims and not paper.models:
+            raise paper.place.error("The file holds nothing to check. Add a [[claim]]; `symmaint new` shows how.")
+    return papers
 
 
 def verified(

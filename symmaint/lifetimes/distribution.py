@@ -46,7 +46,7 @@ class Distribution:
         return Distribution(self.family, self.stated, given, arguments, ranges)
 
     def formula(self, name: str) -> sp.Expr:
-        """h, H, R, F, f, mu, I or Et at AGE, or with primes a derivative. Integrals with no closed form stay generic."""
+        """h, H, R, F, f, mu, I or Et at AGE, or with primes a derivative. Integrals that stay are generic."""
         return _formula(self, name)
 
     def hazard_trend(self) -> Weights | None:

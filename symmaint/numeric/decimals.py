@@ -13,7 +13,7 @@ _MOST_LEADING_ZEROS = 9
 
 def _scaled(value: Number, digits: int) -> tuple[Number, int]:
     """|value| times a power of ten that puts `digits` digits before the point, and the last digit's exponent."""
-    with working(bits_for(digits) + 128):
+    with working(bits_for(digits) + 128 + 2 * int(arb(value).mid().man_exp()[1]).bit_length()):
         size = abs(value)
         exponent = int((arb(size).mid().log() / arb(10).log()).mid().floor().unique_fmpz()) - digits + 1
         for _ in range(3):

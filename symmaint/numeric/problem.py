@@ -5,8 +5,9 @@ from functools import cached_property, lru_cache
 
 import sympy as sp
 
+from symmaint.errors import InputError
 from symmaint.lifetimes.binding import Binding
-from symmaint.lifetimes.distribution import written_out
+from symmaint.lifetimes.distribution import AGE, written_out
 from symmaint.numeric.landmarks import switches
 from symmaint.numeric.program import Program, compiled
 from symmaint.symbolic.calculus import difference
@@ -48,6 +49,11 @@ class Problem:
 
     @cached_property
     def _bound_goal(self) -> Goal:
+        law = self.binding.lifetime
+        stated = [(law.family, law.given)] if law and law.family in ("hazard", "survival") else []
+        for name, formula in (*stated, *self.binding.functions):
+            if depends(formula, self.x) and not depends(formula, AGE):
+                raise InputError(f"The formula for {name} holds the decision {self.x} and no t. Write the age as t.")
         objective = self.binding.with_functions(self.goal.objective)
         if self.binding.lifetime and self.x in self.binding.law.symbols and not self.is_nested:
             objective = written_out(objective, self.binding.law)  # the decision changes the lifetime itself

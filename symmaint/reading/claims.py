@@ -8,7 +8,7 @@ from math import prod
 import sympy as sp
 
 from symmaint import limits
-from symmaint.errors import InputError, suggestion
+from symmaint.errors import FormulaError, InputError, suggestion
 from symmaint.formulas.notation import read_signature
 from symmaint.formulas.ranges import read_assumptions
 from symmaint.formulas.scope import Scope
@@ -34,7 +34,7 @@ _ONLY_FOR = {
 
 @dataclass(frozen=True)
 class Claim:
-    """`statement` is the claimed equation, inequality or optimum; `columns` are a table's, numbers' or trend's formulas."""
+    """`statement` is the claimed formula. `columns` are the formulas of a table, of numbers or of a trend."""
 
     spec: ClaimSpec
     kind: str
@@ -136,6 +136,8 @@ def _statement(spec: ClaimSpec, kind: str, scope: Scope, goal: Goal | None, plac
         return None
     with place.at(kind).blamed() as here:
         text = formula_text(getattr(spec, kind), here)
+        if kind in ("identity", "condition") and "!=" in text:
+            raise FormulaError("Is this a factorial, or 'not equal'? Put a space after the !.", text, text.index("!="))
         if kind != "optimum":
             return _starred(scope.statement(text), goal)
         if scope.tree(text).kind != "compare":

@@ -62,8 +62,8 @@ def table_rows(spec: ClaimSpec, place: Place, scope: Scope) -> Rows:
 def _input(entry: Entry, name: sp.Symbol) -> Input:
     if entry.value is None:
         raise InputError(
-            f"{entry.place}: the input {name.name[:40]} is {entry.text[:40]!r}, not a number. Correct it, name the column "
-            "under `columns` if it is a result, or under `ignore` if it is neither."
+            f"{entry.place}: the input {name.name[:40]} is {entry.text[:40]!r}, not a number. Correct it, "
+            "name the column under `columns` if it is a result, or under `ignore` if it is neither."
         )
     return entry.text, sp.Rational(entry.value.numerator, entry.value.denominator)
 

@@ -98,7 +98,7 @@ def derive_condition(goal: Goal, decision: Decision) -> Condition:
 
 
 def is_smooth(condition: Condition) -> bool:
-    """Whether the objective and the condition are proved free of poles and kinks, as arguments from monotonicity need."""
+    """Whether the objective and the condition are proved free of poles and kinks, as monotonicity needs."""
     x, facts = condition.decision.variable, condition.facts
     return bool(
         attempt(lambda: all(is_regular(part, x, facts) for part in (condition.objective, condition.sides.left)))

@@ -151,6 +151,7 @@ def test_virtual_age_derives_and_solves():
         ("hazard(1 - t)", "is negative"),
         ("hazard(1/t)", "no finite integral"),
         ("survival(exp(-t)/2)", "starts at 0.5"),
+        ("hazard(T/50)", "Write the age as t"),
         ("survival(exp(t))", "rises"),
         ("weibull(shape=-1, scale=1)", "shape > 0"),
         ("uniform(low=3, high=1)", "low < high"),
