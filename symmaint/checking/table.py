@@ -3,11 +3,11 @@
 from collections.abc import Callable
 
 import sympy as sp
-from flint import fmpq
 
 from symmaint.checking.cells import DIGITS, NOTHING_EXISTS, Sheet, SolvedRow, judged
 from symmaint.checking.results import Cell, CellVerdict, Finding
 from symmaint.errors import InputError, SolveError
+from symmaint.numeric.admission import is_whole
 from symmaint.numeric.decimals import decimal_text, short_text
 from symmaint.numeric.precision import Number
 from symmaint.reading.claims import Claim
@@ -56,7 +56,7 @@ def row_cells(solved: SolvedRow, number: int) -> list[Cell]:
         value, verdict, note = (
             min(options[column], key=lambda option: _RANK[option[1]]) if is_free else options[column][tie]
         )
-        whole = type(value) is fmpq and value.q == 1 and solved.sheet.is_integer(columns[column])
+        whole = is_whole(value) and solved.sheet.is_integer(columns[column])
         text = (
             None
             if value is None

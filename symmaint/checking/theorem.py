@@ -1,6 +1,7 @@
 """Claims about the optimum itself: `at_optimum`, `theorem` and `unique`."""
 
 from collections.abc import Callable
+from functools import partial
 
 import sympy as sp
 
@@ -53,10 +54,8 @@ def _at_optimum(setting: Setting, sample: Sample, digits: int) -> tuple[Point, C
 
 
 def _where(point: Point) -> str:
-    places = (
-        f"{d.name} = {short_text(to_digits(lambda d=d: point.decision(d.name), 8), 8)}" for d in point.goal.decisions
-    )  # type: ignore[misc]
-    return "the optimum is " + ", ".join(places)
+    found = {d.name: to_digits(partial(point.decision, d.name), 8) for d in point.goal.decisions}
+    return "the optimum is " + ", ".join(f"{name} = {short_text(value, 8)}" for name, value in found.items())
 
 
 def check_at_optimum(claim: Claim) -> Finding:
@@ -130,7 +129,7 @@ def check_theorem(claim: Claim) -> Finding:
         if criterion is None:
             return any(follows(form, setting.facts) for (form,) in setting.forms(meant)) if meant != sp.true else True
         return (
-            any(_same_inequality(*pair, setting) for pair in setting.forms(meant, criterion))
+            any(_same_inequality(ours, theirs, setting) for ours, theirs in setting.forms(meant, criterion))
             if meant != sp.true
             else False
         )
@@ -153,7 +152,7 @@ def _same_inequality(first: sp.Basic, second: sp.Basic, setting: Setting) -> boo
     if not (first.is_Relational and second.is_Relational) or {first.rel_op, second.rel_op} & {"==", "!="}:
         return False
     gaps = [(r.lhs - r.rhs) * (1 if r.rel_op[0] == ">" else -1) for r in (first, second)]
-    return len(first.rel_op) == len(second.rel_op) and ratio_sign(*gaps, setting.facts) is Sign.POSITIVE
+    return len(first.rel_op) == len(second.rel_op) and ratio_sign(gaps[0], gaps[1], setting.facts) is Sign.POSITIVE
 
 
 def _separated(inequality: sp.Basic, setting: Setting) -> sp.Basic:

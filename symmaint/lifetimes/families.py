@@ -71,7 +71,7 @@ class Lifetime:
         """The lifetime with a symbol in place of each numeric argument; `_numbers` has their values."""
         numbers = self._numbers()
         named = {name: slot if (slot := self._slot(name)) in numbers else v for name, v in self._arguments.items()}
-        return _family_distribution(type(self), tuple(named.items()))
+        return _family_distribution(type(self), tuple(named.items()))  # type: ignore[arg-type]
 
     def _check_ranges(self) -> None:
         scalars = {slot: value for slot, value in self._numbers().items() if not is_array(value)}

@@ -44,6 +44,8 @@ class Model(Displayed):
     `symbol` is the objective's letter, and `define` names parts of it: both serve only to print derivations.
     """
 
+    parameters: dict[str, Parameter]
+
     def __init__(
         self,
         objective: Value,
@@ -74,12 +76,10 @@ class Model(Displayed):
         for key in described:
             if key not in self.parameters:
                 raise InputError(f"The objective has no parameter '{key}'. {suggestion(key, self.parameters)}")
-        self.parameters = {
-            key: Parameter(
-                *described.get(key, [""])[:1], described.get(key, Parameter()).range or self.parameters[key].range
-            )
-            for key in (*described, *self.parameters)
+        stated = {
+            key: given._replace(range=given.range or self.parameters[key].range) for key, given in described.items()
         }
+        self.parameters = stated | {key: found for key, found in self.parameters.items() if key not in stated}
         if isinstance(objective, sp.Expr):
             self.objective = objective
 
@@ -191,7 +191,7 @@ def checked_goal(goal: Goal) -> Goal:
     if not 1 <= len(set(variables)) == len(variables) <= 2 or (decisions[1:] and not decisions[0].integer):
         raise InputError("A model has one decision, or two of which one is an integer. Change `over`.")
     for variable in variables:
-        if not depends(goal.objective, variable) and not functions_needed(goal.objective):
+        if not depends(goal.objective, variable):
             others = sorted(map(str, free_symbols(goal.objective)))
             raise InputError(
                 f"The objective does not hold its decision '{variable}'. {suggestion(variable.name, others)}"

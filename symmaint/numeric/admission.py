@@ -10,7 +10,7 @@ from symmaint.errors import InputError
 from symmaint.formulas.to_text import to_text
 from symmaint.lifetimes.binding import Binding
 from symmaint.numeric.machine import Values, run, truth
-from symmaint.numeric.precision import ROUGH_BITS, Undefined, sign, working
+from symmaint.numeric.precision import ROUGH_BITS, Number, Undefined, sign, working
 from symmaint.numeric.program import Program, compiled
 from symmaint.symbolic.goal import Assumptions, Goal, functions_needed
 from symmaint.symbolic.substitution import free_symbols
@@ -36,7 +36,7 @@ def is_met(statement: sp.Basic, binding: Binding, values: Values) -> bool | None
         return False
 
 
-def is_whole(value: object) -> bool:
+def is_whole(value: Number) -> bool:
     return type(value) is fmpq and value.q == 1
 
 

@@ -149,7 +149,8 @@ class _Majorant:
     """|term| <= concave * rest, where t * concave is log-concave in log t and `rest` is bounded on the tail."""
 
     def __init__(self, coefficient: sp.Expr, core: sp.Expr, x: sp.Symbol, binding: Binding, direction: int) -> None:
-        concave, at_edge, on_ball, not_positive = x, coefficient, sp.S.One, []
+        concave, at_edge, on_ball = x, coefficient, sp.S.One
+        not_positive: list[sp.Expr] = []
         for factor in sp.Mul.make_args(core):
             known_shape = factor in (R(x), F(x), f(x), h(x)) and binding.law.log_concave()
             exponent = monomial(factor.args[0], x) if isinstance(factor, sp.exp) else None

@@ -17,7 +17,13 @@ INFINITY, UNRESOLVED = arb.pos_inf(), arb.nan()
 ZERO, ONE = fmpq(0), fmpq(1)
 ROUGH_BITS = 64
 GUARD_BITS = 24
-ORDER = cmp_to_key(lambda a, b: -1 if a < b else 1 if a > b else 0)  # a sorting key for both kinds
+
+
+def _compared(first: Number, second: Number) -> int:
+    return -1 if first < second else 1 if first > second else 0
+
+
+ORDER = cmp_to_key(_compared)  # a sorting key for both kinds
 
 
 class Undefined(ArithmeticError):

@@ -65,14 +65,15 @@ class Root:
         """The secant method, with bisection whenever it leaves the bracket or stops gaining."""
         with working(max(ROUGH_BITS, bits + 20)):
             low, high, share = self.low, self.high, arb(2) ** -bits
-            planned, tried, steps = list(self._bracket), [], [arb.pos_inf()] * 2
+            planned, steps = list(self._bracket), [arb.pos_inf()] * 2
+            tried: list[tuple[arb, arb]] = []
             for _ in range(3 * bits + 200):
                 point = planned.pop() if planned else self._secant(tried, low, high, steps[-2])
                 tolerance = abs(arb(point)).mid() * share
                 # A point next to the root has no clear sign, and needs none.
                 converged = len(tried) > 1 and abs(arb(point) - tried[-1][0]) < tolerance / 4
                 value = None if converged else self._value(point, 0)
-                probes = [(point, value)]
+                probes: list[tuple[Number, Number]] = [(point, value)]
                 if value is None or not sign(value):
                     probes = self._beside(point, tolerance, low, high)
                     if not probes:

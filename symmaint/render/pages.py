@@ -100,7 +100,7 @@ def models_page() -> str:
         "# The catalogue",
         "",
         "Each model is one objective, and the condition under it is derived from that. For an integer decision, the",
-        "condition is the inequality that first holds at the optimum. `symmaint derive MODEL` gives the whole argument,",
+        "condition is the inequality that first holds at the optimum. `symmaint derive MODEL` gives the rest,",
         "and [formulas.md](formulas.md) names the lifetime's functions. In Python, `age-replacement` is",
         "`symmaint.models.age_replacement`.",
         _GENERATED,

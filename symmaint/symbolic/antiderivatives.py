@@ -69,7 +69,8 @@ def _by_cases(body: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, facts: F
 
 
 def _termwise(body: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, facts: Facts) -> Closed | None:
-    total, conditions = sp.S.Zero, []
+    total = sp.S.Zero
+    conditions: list[sp.Basic] = []
     for core, coefficient in linear_terms(body, x).items():
         for rule in (_of_sum, _power_times_exponential, _by_inner_function, _by_shift):
             if (found := rule(core, x, low, high, facts)) is not None:
@@ -112,8 +113,8 @@ def _power_times_exponential(core: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp
     constant = by_power.pop(sp.S.Zero, sp.S.Zero)
     not_negative = [] if power.is_Integer and power >= 0 and not logarithmic else [low >= 0, high >= 0]
     if 2 in by_power and set(by_power) <= {1, 2} and (logarithmic or (power == 0 and 1 in by_power)):
-        ends = [-sp.oo if end == 0 else sp.log(end) for end in (low, high)] if logarithmic else [low, high]
-        value, conditions = _gaussian(-by_power[2], by_power.get(1, sp.S.Zero), constant, *ends, facts)
+        start, stop = [-sp.oo if end == 0 else sp.log(end) for end in (low, high)] if logarithmic else [low, high]
+        value, conditions = _gaussian(-by_power[2], by_power.get(1, sp.S.Zero), constant, start, stop, facts)
         return front[0] * value, conditions + not_negative
     if logarithmic or len(by_power) > 1:
         return None

@@ -41,7 +41,9 @@ def _root(value: sp.Expr, order: sp.Expr, facts: Facts) -> sp.Expr:
             outside *= base ** (exponent / order)
         else:
             inside *= factor
-    return outside * make(sp.Pow, inside, compact(1 / order))
+    root = make(sp.Pow, inside, compact(1 / order))
+    plain = {call: call.args[0] for call in root.atoms(sp.Abs) if facts.sign(call.args[0]) in Sign.NONNEGATIVE}
+    return outside * root.xreplace(plain)
 
 
 def _lambert(expr: sp.Expr, x: sp.Symbol, value: sp.Expr, facts: Facts) -> sp.Expr | None:

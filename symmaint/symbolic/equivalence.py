@@ -60,7 +60,7 @@ def follows(statement: sp.Basic, facts: Facts) -> bool:
     if not statement.is_Relational or statement.lhs.is_infinite or statement.rhs.is_infinite:
         return bool(statement == sp.true)
     gap, wanted = statement.lhs - statement.rhs, SATISFYING[statement.rel_op]
-    if wanted is Sign.ZERO:
+    if statement.rel_op == "==":
         return is_zero(gap, facts)
     return facts.sign(gap) in wanted or facts.sign(canonical(gap, facts)) in wanted
 

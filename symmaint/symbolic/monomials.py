@@ -18,7 +18,8 @@ def terms_of(polynomial: sp.Expr) -> Terms:
     """The caller must not change the result."""
     found: Terms = {}
     for term in sp.Add.make_args(polynomial):
-        number, powers = sp.S.One, {}
+        number = sp.S.One
+        powers: dict[sp.Expr, int | Fraction] = {}
         for factor in sp.Mul.make_args(term):
             if factor.is_Rational:
                 number *= factor
