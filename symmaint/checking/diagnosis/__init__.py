@@ -40,7 +40,7 @@ def _diagnosed(
 
     def search() -> None:
         if not result.cells and result.kind not in KINDS:
-            effort.obstacle = "Only tables, numbers and equations are searched."
+            effort.remark = "Only tables, numbers and equations are searched."
             return
         draft = Draft(paper._paper, result._claim)
         recurring = [
@@ -58,7 +58,7 @@ def _diagnosed(
     except OutOfTime:
         effort.was_stopped = True
     except (Unusable, SymmaintError, ArithmeticError, MemoryError, RecursionError):
-        effort.obstacle = "Its formulas are beyond what the search can evaluate."
+        effort.remark = "Its formulas are beyond what the search can evaluate."
     effort.finish()
     return replace(result, diagnoses=tuple(effort.found), diagnosis_note=_note(effort))
 
@@ -67,4 +67,4 @@ def _note(effort: Effort) -> str:
     if effort.was_stopped:
         outcome = "" if effort.found else " with no explanation found"
         return f"The search stopped at its budget of {effort.budget:g} s{outcome}. Allow more with --budget."
-    return "" if effort.found else f"No explanation found. {effort.obstacle}".strip()
+    return effort.remark if effort.found else f"No explanation found. {effort.remark}".strip()

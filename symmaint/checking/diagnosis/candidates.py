@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from itertools import chain
+from typing import NamedTuple
 
 from symmaint.checking.diagnosis import trees
 from symmaint.checking.diagnosis.cells import Outcome
@@ -15,6 +16,15 @@ from symmaint.checking.diagnosis.slips import Slip, Step
 from symmaint.checking.results import PaperResult
 
 _MOST_UNSET = 2
+_SIMPLE, _COMMON = 1.15, 1.38  # the costs up to which the first and the second long round go
+QUICK_ROUNDS = 2
+
+
+class Round(NamedTuple):
+    """After one that `is_thorough`, no common slip is left untried."""
+
+    slips: Iterable[Slip]
+    is_thorough: bool = False
 
 
 class Candidates:
@@ -44,19 +54,27 @@ class Candidates:
                     pass
                 break
 
-    def rounds(self, earlier: Sequence[Slip]) -> Iterator[tuple[bool, Iterable[Slip]]]:
-        """Each with whether it ends a thorough search. The first are short, so that few cells can bear them out."""
+    def rounds(self, earlier: Sequence[Slip]) -> Iterator[Round]:
+        """The first are short, so that a few cells can bear them out."""
         ground = self.ground
         recurring = [slip for slip in earlier if self._applies(slip, ground)]
-        yield False, [*(ground.start.then(s.edits, *s.steps) for s in recurring), *throughout.counts_shifted(ground)]
-        yield False, fitting.printed_bounds(ground, self.table, self.before)
+        yield Round([*(ground.start.then(s.edits, *s.steps) for s in recurring), *throughout.counts_shifted(ground)])
+        yield Round(fitting.printed_bounds(ground, self.table, self.before))
         worked = list(self._grounds(forms.worked(ground)))
-        yield True, chain(self._common(ground), self._fitted(), *map(throughout.functions_confused, worked))
+        common = list(self._common(ground))
+        costs = [slip.cost - ground.start.cost for slip in common]
+
+        def costing(above: float, most: float) -> list[Slip]:
+            return [slip for slip, cost in zip(common, costs, strict=True) if above < cost <= most]
+
+        yield Round(chain(costing(0, _SIMPLE), *map(throughout.functions_confused, worked)))
+        yield Round(chain(self._fitted(), costing(_SIMPLE, _COMMON)))
+        yield Round(costing(_COMMON, 100), True)
         others = [] if ground.start.steps else self._stated([slip for slip in earlier if slip not in recurring])
-        yield False, [other.start for other in others]
+        yield Round([other.start for other in others])
         others += [*worked, *self._grounds([*forms.written_out(ground), *forms.columns_apart(ground)])]
-        yield True, chain.from_iterable(self._common(other, self._new_in(other)) for other in others)
-        yield True, placed(ground, local.rare_edits)
+        yield Round(chain.from_iterable(self._common(other, self._new_in(other)) for other in others), True)
+        yield Round(placed(ground, local.rare_edits), True)
 
     def _stated(self, earlier: list[Slip]) -> list[Ground]:
         """The paper's other formulas for the model, as printed and with the slips found in them mended."""
@@ -75,7 +93,7 @@ class Candidates:
 
     def _common(self, ground: Ground, only: list[Slot] | None = None) -> Iterator[Slip]:
         yield from throughout.functions_confused(ground)
-        yield from throughout.quotients_rounded(ground, partial(self.table.row_values, ground.start), self.table.inputs)
+        yield from throughout.constants_rounded(ground, partial(self.table.row_values, ground.start), self.table.inputs)
         if only is None:
             yield from throughout.lifetime_misread(ground)
             yield from throughout.names_swapped(ground)

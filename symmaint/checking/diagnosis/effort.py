@@ -15,7 +15,7 @@ class Effort:
         self.budget, self._advance = budget, advance
         self.found: list[Diagnosis] = []
         self.slips: list[Slip] = []  # those behind the diagnoses
-        self.obstacle = ""  # why the claim could not be searched
+        self.remark = ""  # why the claim could not be searched, or why its diagnosis is in doubt
         self.was_stopped = False
         self.reserve = 0.0  # the seconds that the search leaves for confirming what it has
         self._start, self._shown, self._shown_at = time.monotonic(), 0.0, 0.0

@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import takewhile
+from itertools import islice, takewhile
 
 import numpy as np
 
 from symmaint.checking.diagnosis import chance
-from symmaint.checking.diagnosis.candidates import Candidates
+from symmaint.checking.diagnosis.candidates import QUICK_ROUNDS, Candidates
 from symmaint.checking.diagnosis.cells import Outcome, Printed
 from symmaint.checking.diagnosis.draft import Draft
 from symmaint.checking.diagnosis.effort import Effort
@@ -96,10 +96,10 @@ class TableSearch:
         if is_known.any() and np.isclose(found[is_known], right[is_known], rtol=1e-3).mean() < 0.5:
             raise Unusable
 
-    def _extend(self, start: Lead, depth: int) -> bool:
+    def _extend(self, start: Lead, depth: int, most_rounds: int | None = None) -> bool:
         """Search for one more change on top of `start`. True if the table is then explained."""
         wrong = self.table.printed.present & ~start.outcome.matches
-        if not wrong.any():
+        if not wrong.any() or depth > _MOST_CHANGES:
             return False
         has_digits = (wrong & ~self.printed.exact & ~self.table.printed.plain).any(axis=1)
         probes = _spread(np.flatnonzero(has_digits), _PROBES)
@@ -107,18 +107,22 @@ class TableSearch:
         candidates = Candidates(self.table, self.paper, start.slip, start.outcome, probes)
         seen = {self.table.columns(self.table.resolver(start.slip)): start.slip}
         best = extended = start
-        for is_thorough, slips in candidates.rounds(self.earlier):
+        for slips, is_thorough in islice(candidates.rounds(self.earlier), most_rounds):
             leads = self._screened(slips, start, candidates, seen)
-            if any(self._is_complete(lead) for lead in leads[:_MOST_REFUSALS] if lead.count > best.count):
+            better = [lead for lead in leads[:_MOST_REFUSALS] if lead.count > best.count]
+            if any(map(self._is_complete, better)):
                 return True
             best = min([best, *leads[:1]], key=lambda lead: lead.rank)
-            # Once the likely changes have been tried, one that mends most cells is the best place to go on from.
-            if is_thorough and best.count > extended.count and 2 * (best.count - start.count) > wrong.sum():
-                if depth < _MOST_CHANGES and self._extend(extended := best, depth + 1):
-                    return True
-                if any(lead.parent is best for lead in self.leads):
-                    return False
-        return best.count > extended.count and depth < _MOST_CHANGES and self._extend(best, depth + 1)
+            if best.count == extended.count or 2 * (best.count - start.count) <= wrong.sum():
+                continue
+            # A change that mends most cells is the best place to go on from.
+            if better and not is_thorough and self._extend(best, depth + 1, QUICK_ROUNDS):
+                return True
+            if is_thorough:
+                known, extended = len(self.leads), best
+                if (is_done := self._extend(best, depth + 1)) or len(self.leads) > known:
+                    return is_done
+        return best.count > extended.count and self._extend(best, depth + 1, most_rounds)
 
     def _screened(self, slips: Iterable[Slip], start: Lead, candidates: Candidates, seen: Seen) -> list[Lead]:
         """The slips that explain something, the best first. Each is tried on a few rows, and the best on all."""
@@ -219,8 +223,13 @@ class TableSearch:
         while parent is not None and parent is not self.root:
             kept += [parent] if self._confirmed(parent) else []
             parent = parent.parent
+        counts = {lead: found[0].cells_explained for lead in kept if (found := self.confirmed[lead])}
+        kept = [lead for lead in kept if counts[lead] > counts.get(lead.parent or self.root, 0)]
         self.confirmed = {lead: self.confirmed[lead] for lead in kept}
         self._publish()
+        mended_rows = (kept[0].outcome.matches & ~self.root.outcome.matches).any(axis=1) if kept else None
+        if kept and self.table.printed.plain[mended_rows].any(axis=1).all():
+            self.effort.remark = "These rows all lie at an end of the domain, where other changes would do as well."
         self.effort.slips = [lead.slip for lead in kept]
 
     def _publish(self) -> None:

@@ -56,7 +56,7 @@ def constants(ground: Ground, table: Table) -> Iterator[Unknown]:
         elif slot in ground.open:
             for site in (site for site in trees.sites(tree) if site.node.kind == "number" and float(site.node.text)):
                 words = f"in {draft.place(slot)}, {FITTED} is used for {site.node.text}"
-                words += f" in {draft.text(site.parent)}" if site.parent and trees.size(site.parent) < 12 else ""
+                words += f" in {draft.text(site.parent)}" if site.parent and 2 < trees.size(site.parent) < 12 else ""
                 edits = partial(_put_inside, slot, tree, site.path)
                 yield Unknown(float(site.node.text), edits, words, 1.2)
     for name, column in table.inputs.items():
@@ -89,6 +89,8 @@ def fitted(unknown: Unknown, ground: Ground, table: Table, rows: Array) -> Itera
             best = np.flatnonzero(misfit <= misfit.min() * (1 + 1e-9))
             value = trials[best[len(best) // 2]]
             low, high = trials[max(best[0] - 1, 0)], trials[min(best[-1] + 1, len(trials) - 1)]
+            if len(best) > 1 and len(trials) == len(_FIRST_RATIOS) and (best[0] == 0 or best[-1] == len(trials) - 1):
+                return  # any value beyond some point does as well
             if len(best) > 2 or _is_hopeless(gaps, low / high, len(trials), best[0]):
                 break
             trials = np.geomspace(low, high, _TRIALS + 2)

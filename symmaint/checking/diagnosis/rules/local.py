@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import combinations
+from math import prod
 from typing import NamedTuple
 
 from symmaint.checking.diagnosis import trees
@@ -114,8 +115,21 @@ def _product(site: Site, stock: Stock) -> Iterator[Edit]:
         elif bracket.kind == "multiply" and bracket is not factor:
             first, *later = bracket.children
             yield Edit(MISREAD, product(*_without(factors, index, inverse(first), *later)))
+    yield from _coefficient_rounded(factors)
     if any(factor.kind == "reciprocal" for factor in factors):
         yield Edit(MISREAD, trees.upside_down(site.node))
+
+
+def _coefficient_rounded(factors: tuple[Node, ...]) -> Iterator[Edit]:
+    """0.33*x for x/3."""
+    above = [factor for factor in factors if factor.kind == "number"]
+    below = [factor for factor in factors if factor.kind == "reciprocal" and inverse(factor).kind == "number"]
+    divisor = prod(float(inverse(factor).text) for factor in below)
+    exact = prod(float(factor.text) for factor in above) / divisor if divisor else 0
+    rest = [factor for factor in factors if factor not in (*above, *below)]
+    for places in (1, 2, 3, 4) if rest and 0 < exact < 1e6 and round(exact, 6) != exact else ():
+        for short in dict.fromkeys([round(exact, places), int(exact * 10**places) / 10**places]):
+            yield Edit(Rule(1.08), product(trees.number(f"{short:.{places}f}"), *rest))
 
 
 def _sum(site: Site, stock: Stock) -> Iterator[Edit]:

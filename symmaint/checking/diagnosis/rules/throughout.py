@@ -14,6 +14,7 @@ from symmaint.checking.diagnosis.rules.placing import Ground
 from symmaint.checking.diagnosis.screen.terms import Array
 from symmaint.checking.diagnosis.slips import Redefinition, Slip, Step
 from symmaint.checking.diagnosis.trees import Site, upside_down
+from symmaint.formulas.builtins import ELEMENTARY
 from symmaint.formulas.tree import Node, walk
 from symmaint.lifetimes.families import FAMILIES
 
@@ -115,19 +116,21 @@ def decided_elsewhere(ground: Ground) -> Callable[[Site, Stock], Iterator[Edit]]
     return rule
 
 
-def quotients_rounded(
+def _may_be_rounded(node: Node) -> bool:
+    is_quotient = node.kind == "multiply" and node.children[-1].kind == "reciprocal"
+    return (is_quotient or (node.kind == "call" and node.text in ELEMENTARY)) and trees.size(node) <= 8
+
+
+def constants_rounded(
     ground: Ground, values: Callable[[Node], Array | None], inputs: Mapping[str, Array]
 ) -> Iterator[Slip]:
-    """0.33 for 1/3. `values` gives a formula's value in each row, if it has one before anything is decided."""
-    quotients = dict.fromkeys(
-        site.node
-        for tree in ground.open.values()
-        for site in trees.sites(tree)
-        if site.node.kind == "multiply" and site.node.children[-1].kind == "reciprocal" and trees.size(site.node) <= 7
+    """0.33 for 1/beta, or 0.886 for Gamma(1.5). `values` gives a formula's value in each row, if it has one before anything is decided."""
+    constants = dict.fromkeys(
+        site.node for tree in ground.open.values() for site in trees.sites(tree) if _may_be_rounded(site.node)
     )
-    for quotient in quotients:
-        exact = values(quotient)
-        varying = sorted({node.text for node in walk(quotient) if node.kind == "name" and node.text in inputs})
+    for constant in constants:
+        exact = values(constant)
+        varying = sorted({node.text for node in walk(constant) if node.kind == "name" and node.text in inputs})
         if exact is None or not np.isfinite(exact).all() or len(varying) > 1 or (not varying and np.ptp(exact) > 0):
             continue
         cases = dict(zip(inputs[varying[0]], exact, strict=True)) if varying else {0: exact[0]}
@@ -141,18 +144,18 @@ def quotients_rounded(
                         if abs(value - round(value, longest)) > 1e-12 * abs(value)
                     }
                     if 0 < len(changed) <= _MOST_CASES:
-                        yield _rounded(ground, quotient, varying, changed)
+                        yield _rounded(ground, constant, varying, changed)
 
 
-def _rounded(ground: Ground, quotient: Node, varying: list[str], changed: dict[float, Node]) -> Slip:
-    new, text = changed.get(0, quotient), ground.draft.text
+def _rounded(ground: Ground, constant: Node, varying: list[str], changed: dict[float, Node]) -> Slip:
+    new, text = changed.get(0, constant), ground.draft.text
     words = text(new)
     if varying:
         cases = [
             (digits, Node("compare", 0, "=", (trees.name(varying[0]), trees.number(f"{key:.15g}"))))
             for key, digits in changed.items()
         ]
-        new = trees.call("piecewise", *(part for case in cases for part in case), quotient)
+        new = trees.call("piecewise", *(part for case in cases for part in case), constant)
         words = ", ".join(f"{text(digits)} where {text(condition)}" for digits, condition in cases)
-    edits = ground.everywhere(partial(trees.exchanged, pairs={quotient: new}))
-    return ground.start.then(edits, _said(f"{text(quotient)} is rounded to {words}", 1.08))
+    edits = ground.everywhere(partial(trees.exchanged, pairs={constant: new}))
+    return ground.start.then(edits, _said(f"{text(constant)} is rounded to {words}", 1.08))

@@ -36,7 +36,9 @@ def no_marks(unit: Array) -> list[Array]:
 
 
 def integral(term: Term, frames: Frames) -> Array:
-    first, second, ages = (value(argument, frames) for argument in term.arguments[2:])
+    first, second, ages, *kinks = (value(argument, frames) for argument in term.arguments[2:])
+    if kinks:
+        ages = np.sort(np.broadcast_arrays(*ages, *(np.where(kink > 0, kink, ages[0]) for kink in kinks)), axis=0)
     low, high = np.minimum(first, second), np.maximum(first, second)
     result, start = 0.0, low
     for index, mark in enumerate([*ages, ages[-1] * 1e3, ages[-1] * 1e14]):

@@ -4,6 +4,7 @@ from collections.abc import Collection
 from functools import lru_cache
 
 import numpy as np
+import sympy as sp
 
 from symmaint.checking.diagnosis.draft import FAMILY, Draft, Formulas, Slot
 from symmaint.checking.diagnosis.screen import binders, optima
@@ -54,6 +55,7 @@ class Resolver:
         self.draft, self.formulas, self.inputs, self.terms = draft, formulas, inputs, terms
         self.used: dict[Slot | str, None] = {}
         self._done: dict[object, Term] = {}
+        self._numbers: dict[str, Term] = {}
         self._lives: dict[object, tuple[Distribution, Bound]] = {}
         self._parts, self._is_marking = 0, False
 
@@ -109,8 +111,13 @@ class Resolver:
         if name in self.inputs:
             self.used[name] = None
             return self.terms.input(name)
+        if name in self._numbers:
+            return self._numbers[name]
         if (slot := Slot("given", name)) in self.formulas:
-            return self.slot(slot, self._decided(bound))
+            term = self.slot(slot, self._decided(bound))
+            if self.formulas[slot].kind == "number":
+                self._numbers[name] = term
+            return term
         if (slot := Slot("define", name)) in self.formulas:
             return self.slot(slot, bound)
         if name in _CONSTANTS:
@@ -184,8 +191,20 @@ class Resolver:
         parts = (variable, self.term(body, inside), *(self.term(limit, bound) for limit in rest))
         if node.text != "integral":
             return terms.binder(binders.series, *parts, detail=np.add if node.text == "sum" else np.multiply)
+        is_hazard = body.text == "h" and body.children == (named,) and Slot("define", "h()") not in self.formulas
+        if is_hazard and AGE.name not in bound:  # the commonest integral, and the lifetime has it
+            return terms.applied(np.subtract, *(self._of_lifetime("H", limit, bound) for limit in parts[:1:-1]))
         marks = self._marks(bound) or terms.applied(binders.no_marks, terms.constant(1.0))
-        return terms.binder(binders.integral, *parts, marks)
+        return terms.binder(binders.integral, *parts, marks, *self._kinks(bound))
+
+    def _kinks(self, bound: Bound) -> list[Term]:
+        """The ages at which the lifetime goes from one formula to another."""
+        if FAMILY not in self.formulas or not law_of(self.draft, self.formulas).has_cases:
+            return []
+        law, values = self._life(bound)
+        switches = (relation.args for relation in law.given.atoms(sp.Rel) if AGE in relation.args)
+        ages = sorted({side for sides in switches for side in sides if not side.has(AGE)}, key=str)
+        return [self.term(arrange(side), values) for side in ages]
 
     def _life(self, bound: Bound) -> tuple[Distribution, Bound]:
         """The lifetime, and the values of its symbols."""
