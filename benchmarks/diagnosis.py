@@ -62,13 +62,14 @@ class Study:
             keys = [key] if key else ["m", *dict(subject.helpers)]
             assert any(old in texts[key] for key in keys), slip
             texts |= {key: texts[key].replace(old, new) for key in keys}
+        senses = {name: "minimize" for name, _ in subject.helpers} | {
+            "m": "maximize" if subject.maximize else "minimize"
+        }
+        models = "".join(
+            f'[model.{k}]\n{sense} = "{texts[k]}"\nover = {texts["over"]}\n' for k, sense in senses.items()
+        )
         if self.is_catalogued and not slip:
             models = f'[model.m]\nuse = "{subject.use}"\n'
-        else:
-            models = "".join(
-                f'[model.{k}]\nminimize = "{texts[k]}"\nover = {texts["over"]}\n' for k, _ in subject.helpers
-            )
-            models += f'[model.m]\n{"maximize" if subject.maximize else "minimize"} = "{texts["m"]}"\nover = {texts["over"]}\n'
         lines = [
             [*subject.varied, *self.columns],
             *([*row, *printed] for row, printed in zip(rows, cells, strict=True)),

@@ -12,7 +12,8 @@ def capped(beta, c_r, c_m=1.5, cap=3.0):
 
 
 def claim(lifetime, columns, rest, given=""):
-    return f'\n[[claim]]\nlabel = "Table"\nlifetime = "{lifetime}"\ngiven = {{ {given} }}\ncolumns = {{ {columns} }}\n{rest}'
+    keys = f'lifetime = "{lifetime}"\ngiven = {{ {given} }}\ncolumns = {{ {columns} }}'
+    return f'\n[[claim]]\nlabel = "Table"\n{keys}\n{rest}'
 
 
 @pytest.mark.parametrize(
@@ -173,3 +174,35 @@ def test_a_lifetime_whose_mean_needs_quadrature(tmp_path):
         "gompertz(shape=a, rate=0.5)", 'T = "T", cost = "objective"', rows, "c_p = 1"
     )
     assert explained(tmp_path, paper) == "In the objective, the factor R(T) is dropped from c_p*R(T)"
+
+
+def test_nested_integrals(tmp_path):
+    """A failure is fatal with the chance q, and is otherwise repaired."""
+
+    def results(beta, c_f):
+        def cost(T):
+            def S(t):
+                return exp(-0.3 * t**beta)
+
+            return (2 * S(T) + (c_f + 0.9 / 0.3) * (1 - S(T))) / quad(S, 0, T)[0]  # without the factor 1 - q
+
+        return least(cost, 0.1, 3)
+
+    model = """
+[define]
+"S(T)" = "exp(-integral(q*h(u), u, 0, T))"
+[model.m]
+minimize = "(c_p*S(T) + c_f*(1 - S(T)) + c_m*integral((1 - q)*h(t)*S(t), t, 0, T))/integral(S(t), t, 0, T)"
+over = "T > 0"
+"""
+    rows = table("beta,c_f,T,cost", itertools.product([2, 3], [6, 10]), results)
+    given = "c_p = 2, c_m = 0.9, q = 0.3"
+    paper = model + claim("weibull(shape=beta, rate=1)", 'T = "T", cost = "objective"', rows, given)
+    assert explained(tmp_path, paper).startswith("In the objective, the factor 1 - q is dropped")
+
+
+def test_rows_at_an_end_of_the_domain_come_with_a_warning(tmp_path):
+    rows = table("beta,c_r,T,cost", GRID, lambda b, c: (1.0, c + 3 / 2**b), 5)
+    model = PERIODIC.replace("T > 0", "0 < T <= 1")
+    paper = model + claim("weibull(shape=beta, scale=2)", 'T = "T", cost = "objective"', rows, "c_m = 1.5")
+    assert "other changes may give as well" in diagnosed_claim(tmp_path, paper).diagnosis_note

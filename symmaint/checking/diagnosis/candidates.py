@@ -10,7 +10,7 @@ from symmaint.checking.diagnosis.cells import Outcome
 from symmaint.checking.diagnosis.draft import Slot
 from symmaint.checking.diagnosis.rules import fitting, forms, local, throughout
 from symmaint.checking.diagnosis.rules.placing import Ground, placed
-from symmaint.checking.diagnosis.screen.table import Rows, Table
+from symmaint.checking.diagnosis.screen.table import Probes, Table
 from symmaint.checking.diagnosis.screen.terms import Array, Unbound, Unusable
 from symmaint.checking.diagnosis.slips import Slip, Step
 from symmaint.checking.results import PaperResult
@@ -32,12 +32,14 @@ class Candidates:
 
     def __init__(self, table: Table, paper: PaperResult, start: Slip, before: Outcome, wrong_rows: Array) -> None:
         self.table, self.paper, self.before, self.wrong_rows = table, paper, before, wrong_rows
-        self.probes = Rows(table, wrong_rows)
+        self.probes = Probes(table, wrong_rows)
+        self.probes.set_scene(start)
         self.ground = self._ground(start)
 
     def _ground(self, slip: Slip) -> Ground:
         resolver = self.table.resolver(slip)
-        self.probes.outcome(self.table.columns(resolver))  # a form that costs too much is given up here
+        self.table.columns(resolver)
+        self.probes.outcome(slip, self.probes.columns(slip))  # a form that costs too much is given up here
         return Ground(self.table.draft, slip, resolver.used)
 
     def _grounds(self, slips: Iterable[Slip]) -> Iterator[Ground]:

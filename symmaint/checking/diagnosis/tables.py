@@ -88,9 +88,12 @@ class TableSearch:
         self.effort.reserve = 0
         self._report()
 
+    def _outcome(self, slip: Slip) -> Outcome:
+        return self.all_rows.outcome(self.table.columns(self.table.resolver(slip)))
+
     def _check_screen(self) -> None:
         """Doubles must give the table as it should be, or they cannot be trusted with any other."""
-        found = self.all_rows.outcome(self.table.columns(self.table.resolver(Slip()))).values
+        found = self._outcome(Slip()).values
         right = self.root.outcome.values
         is_known = np.isfinite(right) & ~self.printed.exact & self.table.printed.present
         if is_known.any() and np.isclose(found[is_known], right[is_known], rtol=1e-3).mean() < 0.5:
@@ -105,7 +108,7 @@ class TableSearch:
         probes = _spread(np.flatnonzero(has_digits), _PROBES)
         probes = probes if len(probes) > 1 else _spread(np.flatnonzero(wrong.any(axis=1)), _INTEGER_PROBES)
         candidates = Candidates(self.table, self.paper, start.slip, start.outcome, probes)
-        seen = {self.table.columns(self.table.resolver(start.slip)): start.slip}
+        seen = {candidates.probes.columns(start.slip): start.slip}
         best = extended = start
         for slips, is_thorough in islice(candidates.rounds(self.earlier), most_rounds):
             leads = self._screened(slips, start, candidates, seen)
@@ -131,11 +134,11 @@ class TableSearch:
             self._probe(slips, start, candidates, seen, gains)
         except OutOfTime:
             self.effort.was_stopped = True
-        leads = []
-        for columns in sorted(gains, key=lambda c: (-round(gains[c], 6), seen[c].cost))[:_MOST_SURVIVORS]:
+        leads, most = [], _MOST_SURVIVORS // (8 if self.table.is_costly else 1)
+        for columns in sorted(gains, key=lambda c: (-round(gains[c], 6), seen[c].cost))[:most]:
             tried = (len(seen) - 1) * 10 ** (seen[columns].digits - start.slip.digits)
             with suppress(Unusable):
-                lead = Lead(seen[columns], self.all_rows.outcome(columns), start, tried)
+                lead = Lead(seen[columns], self._outcome(seen[columns]), start, tried)
                 leads += [lead] if chance.is_explanation(self.table.printed, start.outcome, lead.outcome, tried) else []
             if self.effort.was_stopped and leads:
                 break
@@ -152,10 +155,10 @@ class TableSearch:
         for slip in takewhile(lambda _: len(seen) <= most, slips):
             self.effort.tick()
             with suppress(Unusable):
-                columns = table.columns(table.resolver(slip))
+                columns = rows.columns(slip)
                 if columns not in seen:
                     seen[columns] = slip
-                    matches = rows.outcome(columns).matches
+                    matches = rows.outcome(slip, columns).matches
                     if (gain := weights[matches & ~before.matches].sum() - (before.matches & ~matches).sum()) > 0:
                         gains[columns] = gain
                 elif slip.cost < seen[columns].cost:
@@ -229,7 +232,7 @@ class TableSearch:
         self._publish()
         mended_rows = (kept[0].outcome.matches & ~self.root.outcome.matches).any(axis=1) if kept else None
         if kept and self.table.printed.plain[mended_rows].any(axis=1).all():
-            self.effort.remark = "These rows all lie at an end of the domain, where other changes would do as well."
+            self.effort.remark = "Each of these rows holds a 0, 1, inf or dash, which other changes may give as well."
         self.effort.slips = [lead.slip for lead in kept]
 
     def _publish(self) -> None:

@@ -11,7 +11,7 @@ from symmaint.checking.diagnosis import trees
 from symmaint.checking.diagnosis.cells import Outcome
 from symmaint.checking.diagnosis.draft import Slot
 from symmaint.checking.diagnosis.rules.placing import Ground
-from symmaint.checking.diagnosis.screen.table import FITTED, Rows, Table
+from symmaint.checking.diagnosis.screen.table import FITTED, Probes, Table
 from symmaint.checking.diagnosis.screen.terms import Array, Unusable
 from symmaint.checking.diagnosis.slips import Slip, Step
 from symmaint.formulas.tree import Node
@@ -75,12 +75,11 @@ def _put_everywhere(ground: Ground, name: str, number: Node) -> dict[Slot, Node]
 
 def fitted(unknown: Unknown, ground: Ground, table: Table, rows: Array) -> Iterator[Slip]:
     """The roundings of the value that brings these rows closest to the print."""
-    trials = unknown.near * _FIRST_RATIOS
+    trials, slip = unknown.near * _FIRST_RATIOS, ground.start.then(unknown.edits(trees.name(FITTED)))
     try:
-        columns = table.columns(table.resolver(ground.start.then(unknown.edits(trees.name(FITTED)))))
         for _ in range(_ROUNDS):
-            tried = Rows(table, np.tile(rows, len(trials)), {FITTED: np.repeat(trials, len(rows))})
-            outcome, printed = tried.outcome(columns), tried.printed
+            tried = Probes(table, np.tile(rows, len(trials)), {FITTED: np.repeat(trials, len(rows))})
+            outcome, printed = tried.outcome(slip, tried.columns(slip)), tried.printed
             with np.errstate(all="ignore"):
                 gaps = np.abs(outcome.values - printed.values) / (np.abs(outcome.values) + np.abs(printed.values))
             gaps = np.where(np.isfinite(gaps), gaps, printed.present & ~outcome.matches)

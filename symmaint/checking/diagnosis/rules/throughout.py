@@ -124,7 +124,7 @@ def _may_be_rounded(node: Node) -> bool:
 def constants_rounded(
     ground: Ground, values: Callable[[Node], Array | None], inputs: Mapping[str, Array]
 ) -> Iterator[Slip]:
-    """0.33 for 1/beta, or 0.886 for Gamma(1.5). `values` gives a formula's value in each row, if it has one before anything is decided."""
+    """0.33 for 1/beta, or 0.886 for Gamma(1.5). `values` gives a formula's value in each row, if it has one."""
     constants = dict.fromkeys(
         site.node for tree in ground.open.values() for site in trees.sites(tree) if _may_be_rounded(site.node)
     )

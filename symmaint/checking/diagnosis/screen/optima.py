@@ -61,6 +61,22 @@ def _around(points: Array, index: Array) -> tuple[Array, Array]:
     return points[np.maximum(index - 1, 0), columns], points[np.minimum(index + 1, len(points) - 1), columns]
 
 
+def _to_the_bottom(first: Array, second: Array, third: Array, fourth: Array) -> Array:
+    """How far it is to where the quartic with these derivatives is level."""
+    move = -first / second
+    return move - move**2 * (third / 2 + fourth * move / 6) / (second + third * move)
+
+
+def nearby(term: Term, frames: Frames) -> Best:
+    """With no scan: exact only where the last argument is close to the optimum already."""
+    guess = value(term.arguments[2], frames)
+    points, losses, shape = _losses(term, guess * (1 + 0.01 * along(np.arange(-2.0, 3), term)), frames)
+    slopes = _STENCILS @ losses
+    move = np.where(np.abs(slopes[0]) < 8 * slopes[1], _to_the_bottom(*slopes), -8 * np.sign(slopes[0]))
+    found = trimmed((points[2] * (1 + 0.01 * move)).reshape(shape), term)
+    return Best(found, np.False_, np.False_)
+
+
 def continuous(term: Term, frames: Frames) -> Best:
     """The arguments after the loss are the domain's ends, and the marks of a life if there is one."""
     low, high, *life = (value(argument, frames) for argument in term.arguments[2:])
@@ -88,10 +104,9 @@ def continuous(term: Term, frames: Frames) -> Best:
         points, losses, _ = _losses(term, closer.reshape(len(_LOOK), *shape), frames)
         index, step = losses.argmin(axis=0), (end - start) / (len(_LOOK) - 1)
         centre = index.clip(2, len(_LOOK) - 3)
-        first, second, third, fourth = _STENCILS @ losses[centre + np.arange(-2, 3)[:, None], columns]
+        _, second, third, fourth = slopes = _STENCILS @ losses[centre + np.arange(-2, 3)[:, None], columns]
         is_smooth = (np.abs(third) < 0.03 * second) & (np.abs(fourth) < 0.002 * second)
-        move = -first / second
-        move -= move**2 * (third / 2 + fourth * move / 6) / (second + third * move)
+        move = _to_the_bottom(*slopes)
         here = points[index, columns]
         found = np.where(is_open, np.where(is_smooth, points[centre, columns] + move * step, here), found)
         is_noise = np.abs(second) < 1e-13 * np.abs(losses[index, columns])

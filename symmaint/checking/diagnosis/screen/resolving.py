@@ -137,8 +137,7 @@ class Resolver:
         for index, decision in enumerate(decisions):
             variable = self.terms.variable(_depth(bound) + 1)
             inside = self.optimal(model, decisions[index + 1 :], bound | {decision.name: variable})
-            loss = self.slot(Slot("objective", model), inside)
-            loss = self.terms.applied(np.negative, loss) if self.draft.goals[model].maximize else loss
+            loss = self._loss(model, inside)
             ends = [
                 self.slot(slot, bound) if slot in self.formulas else self.term(arrange(end), bound)
                 for slot, end in (
@@ -150,6 +149,15 @@ class Resolver:
             best = self.terms.binder(search, variable, loss, *ends, *filter(None, [self._marks(bound)]))
             bound = bound | {decision.name: self.terms.applied(optima.point_of, best)}
         return bound
+
+    def optimal_near(self, model: str, decision: Decision, guess: Term) -> Bound:
+        variable = self.terms.variable(1)
+        best = self.terms.binder(optima.nearby, variable, self._loss(model, {decision.name: variable}), guess)
+        return {decision.name: self.terms.applied(optima.point_of, best)}
+
+    def _loss(self, model: str, bound: Bound) -> Term:
+        objective = self.slot(Slot("objective", model), bound)
+        return self.terms.applied(np.negative, objective) if self.draft.goals[model].maximize else objective
 
     def _call(self, node: Node, bound: Bound) -> Term:
         name, terms = node.text, self.terms

@@ -18,6 +18,11 @@ class Inputs:
         self.count = count
         self._kept: dict[Any, Any] = {**columns, "#size": count, "#scans": {}, "#work": 0, "#most work": np.inf}
 
+    @property
+    def work(self) -> int:
+        """The points at which the first terms' bodies were evaluated."""
+        return int(self._kept["#work"])
+
     def values(self, terms: Sequence[Term]) -> list[Any]:
         known = self._kept
         if "#set" in known:
