@@ -1,5 +1,6 @@
 """Time limits that work in any thread and on any platform, which alarm signals do not."""
 
+import _thread
 import ctypes
 import threading
 from collections.abc import Callable
@@ -36,7 +37,7 @@ def within(seconds: float, work: Callable[[], Result]) -> Result:
 
     try:
         try:
-            threading.Thread(target=watch, daemon=True).start()
+            _thread.start_new_thread(watch, ())  # Thread.start would wait for it to run, a thousand times a paper
             return work()
         finally:
             with turn:

@@ -2,6 +2,7 @@
 
 import operator
 from collections.abc import Callable
+from functools import lru_cache
 
 from flint import acb, arb, ctx, fmpq, fmpz
 
@@ -18,6 +19,7 @@ from symmaint.numeric.precision import (
 )
 
 _EXACT_BITS = 20_000  # a larger power or factorial becomes a ball
+_ZERO_BALL = arb(0)  # comparing with it saves converting 0
 
 
 def divide(top: Number, bottom: Number) -> Number:
@@ -38,6 +40,8 @@ def _from_ends(function: Callable[[arb], Number], ball: arb) -> Number:
 
 
 def power(base: Number, exponent: Number) -> Number:
+    if type(base) is arb and type(exponent) is fmpq and exponent and base > _ZERO_BALL and base.is_finite():
+        return base**exponent
     whole = _whole(exponent)
     if type(base) is fmpq:
         if whole is not None and base != 0 and base.height_bits() * abs(whole) < _EXACT_BITS:
@@ -151,7 +155,12 @@ def _incomplete(order: Number, z: Number, upper: bool) -> Number:
 def normal(value: Number) -> Number:
     if is_infinite(value):
         return ONE if value > 0 else ZERO
-    return (-value / arb(2).sqrt()).erfc() / 2
+    return (value * _minus_root_of_half(ctx.prec)).erfc() / 2
+
+
+@lru_cache(maxsize=64)
+def _minus_root_of_half(bits: int) -> arb:
+    return -arb(2).rsqrt()
 
 
 def polygamma(order: Number, value: Number) -> Number:

@@ -11,7 +11,8 @@ from symmaint.numeric.candidates import Instance
 from symmaint.numeric.landmarks import centres
 from symmaint.numeric.lifetime import LEVELS
 from symmaint.numeric.machine import run
-from symmaint.numeric.precision import ORDER, ZERO, Number, is_infinite, middle
+from symmaint.numeric.memo import Memo
+from symmaint.numeric.precision import ORDER, ZERO, Number, is_infinite, key, middle
 from symmaint.numeric.problem import Problem
 from symmaint.numeric.program import Program, compiled
 from symmaint.symbolic.functions import LifetimeFunction
@@ -21,6 +22,7 @@ from symmaint.symbolic.terms import affine
 _AGE = sp.Symbol("#mark", real=True)
 _OCTAVE = log(2)
 _RENEWAL_LIVES = 30
+_grids: Memo[list[Number]] = Memo(64)
 
 
 def _octaves(near_step: float, near: int, far_step: float) -> list[float]:
@@ -41,6 +43,16 @@ def _at_age(problem: Problem) -> list[Program]:
 
 
 def scan_points(instance: Instance) -> list[Number]:
+    """In rising order. The rows of a table often share them."""
+    problem, axis, values = instance.problem, instance.axis, instance.values
+    offsets = [values[name] for inverse in _at_age(problem) for name in inverse.symbols if name != _AGE]
+    inside = [centre for centre in centres(problem.loss, problem.x, problem.binding, values) if axis.holds(centre)]
+    deciding = (axis.low, axis.high, *offsets), instance.marks, inside
+    name = (problem, *(tuple(map(key, numbers)) for numbers in deciding))
+    return _grids.get(name, lambda: sorted(_points(instance, inside), key=ORDER))
+
+
+def _points(instance: Instance, inside: list[Number]) -> list[Number]:
     problem, axis = instance.problem, instance.axis
     program, law = problem.scan_program, problem.binding.lifetime
     has_named_law = bool(instance.marks) and law is not None and law.family not in ("hazard", "survival")
@@ -58,8 +70,8 @@ def scan_points(instance: Instance) -> list[Number]:
         ages += [axis.scale * fmpq(part, 6) for part in range(1, 50)]
     for inverse in _at_age(problem) if ages else ():
         points += [middle(run(inverse, {**instance.values, _AGE: age})) for age in ages]
-    for centre in centres(problem.loss, problem.x, problem.binding, instance.values):
-        if centre != 0 and axis.holds(centre):
+    for centre in inside:
+        if centre != 0:
             shares = [arb(2) ** -power for power in range(1, 44, 4 if program.is_costly else 1)]
             points += [beside(centre, side * share * centre) for share in shares for side in (-1, 1)]
     farthest = _RENEWAL_LIVES * axis.scale + max(axis.low, ZERO) if program.has("renewal") else axis.high

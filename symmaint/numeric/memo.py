@@ -12,7 +12,7 @@ Stored = TypeVar("Stored")
 
 
 def values_key(values: Mapping[sp.Symbol, Number]) -> Hashable:
-    return frozenset((name, key(value)) for name, value in values.items())
+    return frozenset((name.name, key(value)) for name, value in values.items())
 
 
 class Memo(Generic[Stored]):

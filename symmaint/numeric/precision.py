@@ -100,7 +100,7 @@ def as_rational(exact: Number) -> fmpq:
 def key(value: Number) -> object:
     """Stands for the value in a cache."""
     if type(value) is fmpq:
-        return value
+        return int(value.p), int(value.q)  # an fmpq is slow to hash
     return (value.mid().man_exp(), value.rad().man_exp()) if value.is_finite() else sign(value)
 
 

@@ -2,7 +2,7 @@
 
 from math import log
 
-from flint import arb, fmpq
+from flint import arb, ctx, fmpq
 
 from symmaint.errors import NoOptimum, SolveError
 from symmaint.numeric.axis import beside
@@ -44,18 +44,21 @@ class Scan:
         self.undefined: list[tuple[Number, Undefined]] = []
 
     def sample(self, point: Number, bits: int = ROUGH_BITS) -> Sample:
-        try:
+        if ctx.prec != bits:
             with working(bits):
-                slope, loss = self.both.function.all_at(point)
-            if sign(slope) is None and bits == ROUGH_BITS and not self.both.program.has("renewal"):
-                return self.sample(point, 3 * ROUGH_BITS)
+                return self.sample(point, bits)
+        try:
+            found = Sample(point, *self.both.function.all_at(point))
         except Undefined as error:
             self.undefined.append((point, error))
             return Sample(point, UNRESOLVED, UNRESOLVED)
-        return Sample(point, slope, loss)
+        is_open = not found.direction and sign(found.slope) is None
+        if is_open and bits == ROUGH_BITS and not self.both.program.has("renewal"):
+            return self.sample(point, 3 * ROUGH_BITS)
+        return found
 
     def outcome(self) -> Outcome:
-        points = sorted(scan_points(self.instance), key=ORDER)
+        points = scan_points(self.instance)
         kinks = self._kinks(points)
         samples = self._sampled(points)
         candidates: list[Candidate] = []
@@ -70,10 +73,11 @@ class Scan:
             candidates += self._at_kink(kink, sides)
             at_kinks.append(near)
         self._refuse_undefined()
-        samples.sort(key=lambda sample: ORDER(sample.point))
+        if kinks:
+            samples.sort(key=lambda sample: ORDER(sample.point))
         stretches: list[list[Sample]] = [[]]
         for sample in samples:
-            if any(sample.point is near[1] for near in at_kinks):
+            if kinks and any(sample.point is near[1] for near in at_kinks):
                 stretches.append([])
             stretches[-1].append(sample)
         for stretch in stretches:
@@ -86,7 +90,7 @@ class Scan:
 
     def turns(self) -> list[Root]:
         """Every place where the slope changes its sign."""
-        samples = self._sampled(sorted(scan_points(self.instance), key=ORDER))
+        samples = self._sampled(scan_points(self.instance))
         sloping = self._refined([sample for sample in samples if sample.direction])
         pairs = zip(sloping, sloping[1:], strict=False)
         return [

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 from symmaint.reading.tables.markup import plain
 from symmaint.reading.tables.sheet import trimmed
@@ -23,6 +24,7 @@ _NAME = r"[A-Za-z][A-Za-z0-9_]*"
 _SYMBOLIC = re.compile(rf"{_NAME}(?:[(\[][\w,()\[\]]+[)\]]|/{_NAME})?", re.ASCII)
 
 
+@lru_cache(maxsize=4096)
 def column_name(header: str) -> str:
     r"""The name for a header: `β` and `$\beta$` are beta, `$c_{f,m}$` is c_fm, `$x^*$` is x_star. Other text stays."""
     text = " ".join(unicodedata.normalize("NFC", trimmed(header)).split())
