@@ -76,7 +76,8 @@ class Lifetime:
     def _check_ranges(self) -> None:
         scalars = {slot: value for slot, value in self._numbers().items() if not is_array(value)}
         for relation in self._distribution().ranges.relations:
-            if relation.func(relation.lhs.xreplace(scalars), relation.rhs.xreplace(scalars)) == sp.false:
+            left, right = relation.lhs.xreplace(scalars), relation.rhs.xreplace(scalars)
+            if left.is_number and right.is_number and relation.func(left, right) == sp.false:
                 needed = to_text(relation).replace(f"{self._family}.", "")
                 raise InputError(f"{self} is out of range: it needs {needed}.")
 

@@ -115,7 +115,7 @@ def test_a_call_that_cannot_be_interrupted_is_stopped(symmaint_command, write_pa
 @on_linux
 def test_a_claim_out_of_memory_is_undecided_and_the_next_runs(symmaint_command, write_paper, monkeypatch):
     def greedy(claim, seconds, step, check=workers.check):
-        held = b"x" * limits.CLAIM_BYTES * (claim.label == "eq. 1")
+        held = b"x" * (limits.CLAIM_BYTES if claim.label == "eq. 1" else 0)
         while held:
             step(0)
         return check(claim, seconds, step)
