@@ -37,10 +37,14 @@ class FormulaError(InputError):
         return f"{self.reason}\n    {lead}{shown}{tail}\n    {' ' * (len(lead) + self.position - start)}^"
 
 
+def _bare(name: str) -> str:
+    return "".join(filter(str.isalnum, name.lower()))
+
+
 def suggestion(name: str, valid: Iterable[str]) -> str:
     """The sentences that follow "unknown X.": the nearest valid name, and the choices if they are few."""
     choices = list(dict.fromkeys(valid))
-    by_case = [choice for choice in choices if choice.lower() == name.lower()]
+    by_case = [choice for choice in choices if _bare(choice) == _bare(name)]
     nearest = by_case or get_close_matches(name[:100], choices, n=1, cutoff=0.5)
     parts = [f"Did you mean '{nearest[0]}'?"] if nearest else []
     if choices and len(choices) <= (12 if nearest else 30):

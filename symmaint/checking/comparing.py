@@ -65,7 +65,8 @@ def compare(left: Callable[[], Number], right: Callable[[], Number], digits: int
                 )
                 same = is_infinite(first) and is_infinite(second)
                 return Comparison(order if order or same else None, digits, first, second, same)
-            if gap == 0 or (sign(gap) and accuracy(gap) > 12):
+            # A radius may be an estimate, so a gap that barely clears it must show again at the next precision.
+            if gap == 0 or (sign(gap) and accuracy(gap) > (40 if precision == bits else 12)):
                 return Comparison(sign(gap), digits, first, second, True)
             found = Comparison(None, 0, first, second)
             if not is_finite(gap):

@@ -143,7 +143,7 @@ class Solutions:
             return None
         if not sign(value):
             return ""
-        if accuracy(value) < 10:
+        if accuracy(value) < 16:
             return None
         if is_printed:
             return f"{stationary}, where the printed sides differ by {short_text(abs(value), 3)}"

@@ -8,10 +8,10 @@ import sympy as sp
 from symmaint.errors import InputError
 from symmaint.lifetimes.distribution import AGE, Distribution, supplies, written_out
 from symmaint.symbolic.antiderivatives import integrate
-from symmaint.symbolic.derivatives import as_cases, derivative
+from symmaint.symbolic.derivatives import as_cases, by_formula
 from symmaint.symbolic.equivalence import attempt
 from symmaint.symbolic.facts import Facts, facts_of
-from symmaint.symbolic.functions import F, H, I, R, f, generic_names, h, is_generic, mu, split_primes, t
+from symmaint.symbolic.functions import F, H, I, R, f, generic_names, h, is_generic, mu, t
 from symmaint.symbolic.goal import Assumptions
 from symmaint.symbolic.substitution import (
     BINDERS,
@@ -50,18 +50,8 @@ class Binding:
         """`expr` with the model's own generic functions replaced; the lifetime's stay."""
         formulas = dict(self.functions)
 
-        def rule(node: sp.Basic) -> sp.Basic:
-            if isinstance(node, BINDERS):
-                return node
-            name, primes = split_primes(node.func.__name__)
-            if not is_generic(node) or name not in formulas:
-                return node
-            formula = formulas[name]
-            for _ in range(primes):
-                formula = derivative(formula, AGE)
-            return substitute(formula, {AGE: node.args[0]})
-
-        return rewrite(self._without_clashes(expr), rule) if formulas else self._without_clashes(expr)
+        expr = self._without_clashes(expr)
+        return rewrite(expr, lambda node: by_formula(node, formulas)) if formulas else expr
 
     def _without_clashes(self, expr: sp.Expr) -> sp.Expr:
         """Rename an index k where the lifetime has a parameter k."""

@@ -79,9 +79,9 @@ def established(compute: Callable[[], Number], digits: int, may_be_slow: bool = 
     if not is_finite(first) or type(first) is fmpq:
         return first, False
     second = sharpened(compute, min(bits_for(digits), max(accuracy(first), 0)) + 64, bits_for(digits) + 400)
-    return second if first.overlaps(arb(second)) and accuracy(second) > accuracy(first) else first.union(
-        arb(second)
-    ), False
+    with working(bits_for(digits) + 400):
+        is_confirmed = first.overlaps(arb(second)) and accuracy(second) > accuracy(first)
+        return second if is_confirmed else first.union(arb(second)), False
 
 
 def _sympy_number(text: str, digits: int) -> sp.Expr:

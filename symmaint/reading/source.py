@@ -127,5 +127,9 @@ def _syntax_error(path: Path, text: str, message: str) -> InputError:
     remedy = "Put formulas and text in quotes, and each key once."
     if "\\" in line and '"' in line:
         remedy = "Put LaTeX in single quotes, '$...$': between double quotes a backslash starts an escape."
+    elif re.search("[\xa0\u2000-\u200b\u202f\u3000‘’“”]", line[int(found[3]) - 1 :][:1]):
+        remedy = "This is a word processor's space or quotation mark. Retype it."
+    elif line.startswith("```"):
+        remedy = "Remove the lines of backquotes."
     reason = FormulaError(f"This is not valid TOML: {found[1][:200]}. {remedy}", line, int(found[3]) - 1)
     return InputError(f"{path}:{found[2]}: {reason}")

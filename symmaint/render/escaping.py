@@ -44,7 +44,7 @@ _LONG_WORD = 24
 
 def terminal_text(text: str) -> str:
     """Without control characters, which could move the cursor or recolour what follows."""
-    return "".join(c if c.isprintable() else " " if c.isspace() else "\ufffd" for c in text)
+    return "".join(c if c.isprintable() or c in "\u200c\u200d" else " " if c.isspace() else "\ufffd" for c in text)
 
 
 def romanised(text: str) -> str:

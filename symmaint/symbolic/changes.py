@@ -6,10 +6,9 @@ import sympy as sp
 
 from symmaint.errors import InputError
 from symmaint.symbolic.calculus import carry_out
-from symmaint.symbolic.derivatives import derivative
+from symmaint.symbolic.derivatives import by_formula
 from symmaint.symbolic.equivalence import attempt
 from symmaint.symbolic.facts import facts_of
-from symmaint.symbolic.functions import AGE, is_generic, split_primes
 from symmaint.symbolic.goal import Assumptions, Decision, Goal, Optimum
 from symmaint.symbolic.substitution import free_symbols, rewrite, substitute
 
@@ -40,13 +39,7 @@ class Change:
         def rule(node: sp.Basic) -> sp.Basic:
             if isinstance(node, Optimum):
                 return substitute(Optimum.of(self._goal_inside(node.goal), node.label, node.decision), node.arguments)
-            name, primes = split_primes(node.func.__name__)
-            if not is_generic(node) or name not in formulas:
-                return node
-            formula = formulas[name]
-            for _ in range(primes):
-                formula = derivative(formula, AGE)
-            return substitute(formula, {AGE: node.args[0]})
+            return by_formula(node, formulas)
 
         if formulas:  # an integral of t f is I, and must change with it
             expr = attempt(lambda: carry_out(expr, facts_of(assumptions))) or expr

@@ -1,12 +1,13 @@
 """Differentiation that leaves h'(w + x) and (1 - a)^(g - 1) where sympy leaves Subs and quotients."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from functools import lru_cache
 
 import sympy as sp
 
 from symmaint.errors import InputError
-from symmaint.symbolic.functions import Phi, generic, is_generic
+from symmaint.symbolic.functions import AGE, Phi, generic, is_generic, split_primes
 from symmaint.symbolic.goal import Optimum
 from symmaint.symbolic.substitution import BINDERS, bind_over, depends, make, parts, rewrite, substitute
 
@@ -79,6 +80,17 @@ def derivative(expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
     return sp.Add(
         *(_partial(expr, index) * derivative(arg, x) for index, arg in enumerate(expr.args) if depends(arg, x))
     )
+
+
+def by_formula(node: sp.Basic, formulas: Mapping[str, sp.Expr]) -> sp.Basic:
+    """A call such as g'(x) written out, if `formulas` has g as a formula in AGE. Any other node stays."""
+    name, primes = split_primes(node.func.__name__)
+    if not is_generic(node) or name not in formulas:
+        return node
+    formula = formulas[name]
+    for _ in range(primes):
+        formula = derivative(formula, AGE)
+    return substitute(formula, {AGE: node.args[0]})
 
 
 def _partial(call: sp.Expr, index: int) -> sp.Expr:

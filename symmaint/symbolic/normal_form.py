@@ -4,6 +4,7 @@ Every step is an identity wherever the expression is real. Two forms that differ
 """
 
 from collections.abc import Callable
+from itertools import count
 
 import sympy as sp
 
@@ -22,6 +23,7 @@ class NormalForm:
     def __init__(self, sign: Callable[[sp.Expr], Sign], is_integer: Callable[[sp.Expr], bool]) -> None:
         self._sign, self._is_integer = sign, is_integer
         self.meaning: dict[sp.Symbol, sp.Expr] = {}
+        self._numbers = count()
         self._atoms: dict[object, sp.Symbol] = {}
         self._powers: dict[sp.Symbol, tuple[sp.Expr, sp.Expr]] = {}
         self._logs: dict[sp.Symbol, sp.Expr] = {}
@@ -47,8 +49,10 @@ class NormalForm:
 
     def _atom(self, key: object, meaning: sp.Expr) -> sp.Symbol:
         if key not in self._atoms:
-            self._atoms[key] = sp.Symbol(f"#{len(self._atoms):04}")  # a name that no formula can hold
-            self.meaning[self._atoms[key]] = self.restore(meaning)
+            # In this order, neither another thread nor a time limit can leave an atom with no meaning, or with two.
+            atom = sp.Symbol(f"#{next(self._numbers):04}")  # a name that no formula can hold
+            self.meaning[atom] = self.restore(meaning)
+            self._atoms.setdefault(key, atom)
         return self._atoms[key]
 
     def _call(self, kind: Callable[..., sp.Expr], *flat: sp.Expr) -> sp.Expr:

@@ -34,6 +34,7 @@ def test_a_mistake_has_its_file_claim_key_and_caret(write_paper):
         ("title = 3", "must be text"),
         ("format = 2", "Upgrade"),
         ('title = "open', "not valid TOML"),
+        ("title = “Curly”", "word processor"),
         ('[claim]\nlabel = "a"', "double brackets"),
         (MODEL.replace("minimize", "minimise"), "Did you mean 'minimize'"),
         (MODEL.replace('"T > 0"', '"x > 0"'), "does not hold its decision"),

@@ -7,7 +7,7 @@ import mpmath
 import pytest
 import sympy as sp
 
-from symmaint import Gamma, Lognormal, Uniform, Weibull, models
+from symmaint import Gamma, Lognormal, Survival, Uniform, Weibull, models
 
 CASES = list(csv.DictReader((Path(__file__).parents[1] / "data" / "optima.csv").read_text().splitlines()))
 mp = mpmath.mp.clone()
@@ -84,6 +84,17 @@ def test_a_hazard_with_no_closed_integral():
 
     found = models.age_replacement.solve("hazard(t*exp(atan(t)))", {"c_p": 1, "c_f": 5}, digits=14)
     assert agree(found.optimum["T"], low.findroot(condition, 0.5), 13)
+
+
+def test_two_precisions_that_barely_disagree_keep_their_digits():
+    low = mpmath.mp.clone()
+    low.dps = 35
+
+    def survival(age):
+        return (3 * low.exp(-(age**8)) + 7 * low.exp(-((age / 4) ** 6))) / 10
+
+    expected = low.quad(lambda age: survival(age) * (1 - low.log(survival(age))), low.linspace(0, 10, 41))
+    assert agree(Survival("0.3*exp(-t^8) + 0.7*exp(-(t/4)^6)").evaluate("Et(2)", 30), expected, 29)
 
 
 def test_a_narrow_gamma_lifetime():
