@@ -7,6 +7,7 @@ from functools import cached_property
 import sympy as sp
 
 from symmaint.lifetimes.binding import Binding
+from symmaint.models.short_form import short_closed_form
 from symmaint.symbolic.calculus import difference
 from symmaint.symbolic.closed_form import solve_for
 from symmaint.symbolic.conditions import Condition, is_smooth
@@ -273,6 +274,8 @@ class Argument:
                 if law
                 else found
             )
+        short = None if integer else attempt(lambda: short_closed_form(sides, self.x, self.binding, self._facts))
+        shown = min(self.closed_form, short or self.closed_form, key=size)
         words: Words = ()
         for index, proviso in enumerate(provisos or ()):
             words += (" and " if index else "If ", proviso)
@@ -282,15 +285,13 @@ class Argument:
                 if not integer
                 else ("The difference is zero at",)
             )
-            return [*found, Step("Closed form", words, (_equation(self.x, self.closed_form),))]
+            return [*found, Step("Closed form", words, (_equation(self.x, shown),))]
         if integer:
             words += (", the" if words else "The", " optimum is the least ", self.x, " in the domain with")
-            return [*found, Step("Closed form", words, (sp.Ge(self.x, self.closed_form, evaluate=False),))]
+            return [*found, Step("Closed form", words, (sp.Ge(self.x, shown, evaluate=False),))]
         words += (", the" if words else "The", " optimum, where this lies in the domain, is")
-        used = free_symbols(self.closed_form)
+        used = free_symbols(shown)
         return [
             *found,
-            Step(
-                "Closed form", words, (_equation(self._star if self._star not in used else self.x, self.closed_form),)
-            ),
+            Step("Closed form", words, (_equation(self._star if self._star not in used else self.x, shown),)),
         ]

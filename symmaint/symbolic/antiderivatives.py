@@ -36,7 +36,8 @@ def integrate(
     if False in decided.values() or closed[0].has(sp.nan, sp.zoo, sp.oo, -sp.oo):
         return unclosed
     open_conditions = [condition for condition, truth in decided.items() if truth is None]
-    return sp.Piecewise((closed[0], sp.And(*open_conditions)), (unclosed, True)) if open_conditions else closed[0]
+    value = facts.without_abs(closed[0])
+    return sp.Piecewise((value, sp.And(*open_conditions)), (unclosed, True)) if open_conditions else value
 
 
 def _by_cases(body: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, facts: Facts) -> sp.Expr | None:

@@ -41,9 +41,7 @@ def _root(value: sp.Expr, order: sp.Expr, facts: Facts) -> sp.Expr:
             outside *= base ** (exponent / order)
         else:
             inside *= factor
-    root = make(sp.Pow, inside, compact(1 / order))
-    plain = {call: call.args[0] for call in root.atoms(sp.Abs) if facts.sign(call.args[0]) in Sign.NONNEGATIVE}
-    return outside * root.xreplace(plain)
+    return outside * facts.without_abs(make(sp.Pow, inside, compact(1 / order)))
 
 
 def _lambert(expr: sp.Expr, x: sp.Symbol, value: sp.Expr, facts: Facts) -> sp.Expr | None:

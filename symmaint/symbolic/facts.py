@@ -108,6 +108,11 @@ class Facts:
         bound = {variable for binder in expr.atoms(*BINDERS) for variable in binder.variables}
         return rewrite(expr, rule)
 
+    def without_abs(self, expr: sp.Expr) -> sp.Expr:
+        """sympy takes the root of a^2 for |a|, since only the facts know that a is positive."""
+        plain = [call for call in expr.atoms(sp.Abs) if self.sign(call.args[0]) in Sign.NONNEGATIVE]
+        return expr.xreplace({call: call.args[0] for call in plain})
+
     def sign(self, expr: sp.Expr) -> Sign:
         if expr not in self._signs:
             self._signs[expr] = Sign.ANY  # ends any circle of questions

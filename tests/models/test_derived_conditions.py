@@ -56,6 +56,14 @@ def test_a_closed_form():
     assert sp.simplify(found.subs({name: values[name.name] for name in found.free_symbols})) == 10
 
 
+def test_the_closed_form_that_is_printed_is_the_optimum():
+    life, values = Weibull(shape=2, scale=1), {"w": 1, "v": 0.1, "c_r": 3, "c_m": 0.1, "c_fw": 0.2, "c_fm": 0.2}
+    printed = " ".join(str(models.renewing_warranty.derive(life)).rpartition("x_star = ")[2].split())
+    named = {"c_1": "c_r/w*(I(w) - I(v)) + c_r*R(w) + c_fw*F(w)", "c_2": "I(w) + w*R(w)"}
+    assert len(printed) < 120
+    assert round(float(life.evaluate(printed, values=values | named)), 5) == 2.60558  # as in the paper's Table 1
+
+
 def test_no_closed_form_is_invented():
     assert models.age_replacement.derive(Weibull(shape="beta", scale="eta")).closed_form is None
 
