@@ -82,7 +82,8 @@ def check_at_optimum(claim: Claim) -> Finding:
         if any(vanishes_with(gap, slope, x, setting.interior_facts) for gap, slope in forms):
             return True
         root = Argument(derive_condition(setting.single, setting.decision), "C", setting.binding, "").closed_form
-        return root is not None and is_zero(substitute(forms[-1][0], {x: root}), setting.facts)
+        is_only_root = root is not None and slope_growth(setting).strict != 0  # a quadratic may have another
+        return is_only_root and is_zero(substitute(forms[-1][0], {x: root}), setting.facts)
 
     return Trial(_sampler(setting, statement), probe, prove, lambda: _with_missing_factor(setting), points=14).decide()
 

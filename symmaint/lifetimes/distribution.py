@@ -49,6 +49,16 @@ class Distribution:
         """h, H, R, F, f, mu, I or Et at AGE, or with primes a derivative. Integrals that stay are generic."""
         return _formula(self, name)
 
+    def support(self) -> list[sp.Basic]:
+        """The bounds on AGE, for a lifetime that has one formula between them and ends at the upper. Else none."""
+        cases = self.given.args if isinstance(self.given, sp.Piecewise) else ()
+        if not 2 <= len(cases) <= 3 or cases[-1].expr not in (0, sp.oo) or any(case.expr != 1 for case in cases[:-2]):
+            return []
+        bounds = [*(~case.cond for case in cases[:-2]), cases[-2].cond]
+        if (self.stated == "R") != (cases[-1].expr == 0) or not all(hasattr(bound, "gts") for bound in bounds):
+            return []
+        return [sp.Gt(bound.gts, bound.lts) for bound in bounds]
+
     def hazard_trend(self) -> Weights | None:
         """Constants whose common sign, where they have one, is that of h' at all ages."""
         return _hazard_trend(self)

@@ -14,7 +14,7 @@ from symmaint.symbolic.conditions import Condition, is_smooth
 from symmaint.symbolic.derivatives import derivative, merge_powers
 from symmaint.symbolic.equivalence import attempt
 from symmaint.symbolic.facts import Facts, facts_of
-from symmaint.symbolic.functions import F, R, generic_names, h, is_generic, mu, symbol
+from symmaint.symbolic.functions import AGE, Et, F, LifetimeFunction, R, generic_names, h, is_generic, mu, symbol
 from symmaint.symbolic.monotonicity import factored_weights, without_known_factors
 from symmaint.symbolic.polynomials import expanded
 from symmaint.symbolic.signs import Sign
@@ -62,6 +62,18 @@ class Argument:
     @property
     def _facts(self) -> Facts:
         return facts_of(self.condition.facts.assumptions | self.binding.ranges)
+
+    @cached_property
+    def _support(self) -> tuple[sp.Basic, ...]:
+        """That every age in the condition lies where a bounded lifetime can end."""
+        law, sides = self.binding.lifetime, self.condition.sides
+        ages = {call.args[0] for call in sides.slope.atoms(LifetimeFunction) if not isinstance(call, Et)}
+        known = sorted((age for age in ages if free_symbols(age) <= free_symbols(sides.slope)), key=str)
+        return tuple(substitute(bound, {AGE: age}) for age in known for bound in law.support()) if law else ()
+
+    @cached_property
+    def _in_support(self) -> Facts:
+        return self._facts.assuming(*(bound for bound in self._support if bound.is_Relational))
 
     def named(self, primes: str = "", shift: int = 0) -> sp.Expr:
         variables = [d.variable + shift * (d.variable == self.x) for d in self.condition.goal.decisions]
@@ -131,8 +143,10 @@ class Argument:
             return None
         if self.binding.lifetime is None:
             return self.condition.sides.slope
-        found = attempt(lambda: self.binding.applied(self.condition.sides.slope, self._facts.assumptions))
-        return None if found is None else self._facts.choose_cases(found)
+        return attempt(lambda: self._applied(self.condition.sides.slope))
+
+    def _applied(self, expr: sp.Expr) -> sp.Expr:
+        return self._in_support.choose_cases(self.binding.applied(expr, self._in_support.assumptions))
 
     @cached_property
     def closed_form(self) -> sp.Expr | None:
@@ -141,7 +155,9 @@ class Argument:
         if self.condition.decision.integer:
             line = attempt(lambda: affine(without_known_factors(slope, self._facts), self.x))
             return compact(-line[1] / line[0]) if line and self._facts.sign(line[0]) not in Sign.NONPOSITIVE else None
-        found = attempt(lambda: solve_for(slope, self.x, self._facts))
+        found = attempt(lambda: solve_for(slope, self.x, self._in_support))
+        if found is None and (usual := self._provisos(sp.S.One)):  # which root of a quadratic it is turns on these
+            found = attempt(lambda: solve_for(slope, self.x, self._in_support.assuming(*usual)))
         if (
             found is None
             or found.has(sp.nan, sp.zoo, sp.I)
@@ -234,6 +250,8 @@ class Argument:
     def _lifetime_provisos(self) -> list[sp.Basic] | None:
         """When this lifetime makes the slope rise throughout. None if that cannot be said simply."""
         law, slope, facts = self.binding.lifetime, self._specific_slope, self._facts
+        if self._support:
+            return None
         known = {"h'": law.hazard_trend() if law else None}
         found = attempt(lambda: factored_weights(self.condition.growth[1], self.x, facts, known))
         if found is not None and len(found) == 1:
@@ -248,11 +266,12 @@ class Argument:
 
     def _specific(self, side: sp.Expr) -> sp.Expr | None:
         """One side of the condition with the lifetime written in, if that is short enough to read."""
-        found = attempt(lambda: self._facts.choose_cases(self.binding.applied(side, self._facts.assumptions)))
+        found = attempt(lambda: self._applied(side))
         if found is None or size(found) > _LONGEST:
             return None
-        shorter = attempt(lambda: merge_powers(self._facts.normal.restore(compact(self._facts.normal.flatten(found)))))
-        return shorter if shorter is not None and size(shorter) < 0.7 * size(found) else found
+        normal = self._in_support.normal
+        shorter = attempt(lambda: merge_powers(normal.restore(compact(normal.flatten(found)))))
+        return shorter if shorter is not None and size(shorter) < 0.8 * size(found) else found
 
     def _lifetime_steps(self) -> list[Step]:
         sides, law, integer = self.condition.sides, self.binding.lifetime, self.condition.decision.integer
@@ -264,7 +283,11 @@ class Argument:
             if left is None or right is None:
                 found.append(Step("Lifetime", ("Now take ", *self.lifetime_words, ".")))
             else:
-                stated = ("For ", *self.lifetime_words, ", the condition is")
+                stated = (
+                    "For ",
+                    *self.lifetime_words,
+                    f", the condition{' within its support' * bool(self._support)} is",
+                )
                 found.append(Step("Lifetime", stated, (_equation(left, right),)))
         if never:
             return [*found, Step("Closed form", ("With this lifetime no root is an optimum, which lies at an end.",))]
@@ -281,7 +304,7 @@ class Argument:
             words += (" and " if index else "If ", proviso)
         if provisos is None:
             words = (
-                ("A stationary point, where it lies in the domain, is",)
+                (f"A stationary point, where it lies in the {'support' if self._support else 'domain'}, is",)
                 if not integer
                 else ("The difference is zero at",)
             )

@@ -64,6 +64,19 @@ def test_the_closed_form_that_is_printed_is_the_optimum():
     assert round(float(life.evaluate(printed, values=values | named)), 5) == 2.60558  # as in the paper's Table 1
 
 
+@pytest.mark.parametrize(
+    ("model", "values", "expected"),
+    [
+        (models.tradeoff_life, {"k": 3, "b": 8}, 2),
+        (models.one_cycle, {"c_p": 1, "c_f": 5, "b": 10}, 2),
+        (models.age_replacement, {"c_p": 1, "c_f": 5, "b": 4}, 2),
+    ],
+)
+def test_a_closed_form_within_a_bounded_support(model, values, expected):
+    found = model.derive("uniform(low=0, high=b)").closed_form
+    assert found.subs({name: values[name.name] for name in found.free_symbols}) == expected
+
+
 def test_no_closed_form_is_invented():
     assert models.age_replacement.derive(Weibull(shape="beta", scale="eta")).closed_form is None
 
