@@ -19,7 +19,7 @@ from diagnosis_slips import SUBJECTS, Subject
 from symmaint import verify
 from symmaint.checking.diagnosis import diagnosed
 
-BUDGET = 120
+BUDGET = 3600  # never reached, so that the results do not depend on the machine
 NOISE_TABLES = 50
 
 

@@ -25,8 +25,9 @@ def diagnose_equation(draft: Draft, paper: PaperResult, earlier: list[Slip], eff
     effort.reserve = 0.2 * effort.budget
 
     def cost(slip: Slip) -> float:
-        """It is less likely that both sides are wrong, or a shorthand with which other equations hold."""
-        return slip.cost + (not tests[0].sides_kept(slip)) + (not trusted.isdisjoint(slip.edits))
+        """It is less likely that both sides are wrong, or a shorthand: least of all one with which others hold."""
+        shorthands = slip.edits.keys() - {CLAIM}
+        return slip.cost + (not tests[0].sides_kept(slip)) + 0.65 * bool(shorthands) + bool(shorthands & trusted)
 
     for slips in _rounds(draft, tests[0], earlier):
         for slip in sorted(_survivors(slips, tests, effort), key=cost)[:_MOST_CONFIRMATIONS]:

@@ -13,6 +13,7 @@ from symmaint.reading.tables import Entry
 _MOST_CHANCE = Fraction(1, 20)
 _SPREAD = Fraction(1, 20)  # a wrong value is taken to fall anywhere this near the right one, or as near as it does
 _MOST_WRONG = Fraction(1, 5)
+_FEWEST_TO_BE_TIGHT = 12
 _LONGEST = 40
 
 
@@ -36,12 +37,12 @@ def misprints(claim: Claim, finding: Finding) -> list[Misprint]:
     if len(wrong) > 1 and len(wrong) > _MOST_WRONG * len(finding.cells):
         return []
     # In a table that is loose in its last digit, a wrong last digit needs no other cause.
-    is_tight = len(wrong) == 1 and not finding.counts["last-digit"]
+    is_tight = len(wrong) == 1 and not finding.counts["last-digit"] and len(finding.cells) >= _FEWEST_TO_BE_TIGHT
     entries = [(cell, claim.rows.rows[cell.row - 1].cells[cell.column]) for cell in wrong]
     found = [_misprint(cell, entry, finding, _Null(_SPREAD, _MOST_CHANCE, is_tight)) for cell, entry in entries]
     if not all(found):  # something else is wrong too, and may leave a value close by in any of these cells
         null = _Null(Fraction(0), _MOST_CHANCE / len(wrong), False)
-        found = [_misprint(cell, entry, finding, null) for cell, entry in entries]
+        found = [_misprint(*pair, finding, null) for pair, first in zip(entries, found, strict=True) if first]
     return list(filter(None, found))
 
 

@@ -79,9 +79,10 @@ def rare_edits(site: Site, stock: Stock) -> Iterator[Edit]:
             yield Edit(EXTRA_FACTOR, product(extra, node), extra)
             yield Edit(EXTRA_DIVISOR, product(node, inverse(extra)), extra)
     if node.kind not in ("compare", "and", "or", "reciprocal") and (parent is None or parent.kind != "add"):
-        for extra in (ONE, *extras) if node.kind in ("add", "name") or _is_whole_product(site) else (ONE,):
-            yield Edit(EXTRA_TERM, total(node, extra), extra)
-            yield Edit(EXTRA_TERM, total(node, negated(extra)), negated(extra))
+        rule = EXTRA_TERM if node.kind == "add" else EXTRA_TERM._replace(lacking="")
+        for extra in (ONE, *extras) if node.kind in ("add", "name", "multiply") or _is_whole_product(site) else (ONE,):
+            yield Edit(rule, total(node, extra), extra)
+            yield Edit(rule, total(node, negated(extra)), negated(extra))
     if node.kind in ("name", "call", "add") and trees.size(node) < 7:
         yield from (Edit(OTHER_PART, part) for part in stock.parts)
         yield from (Edit(OTHER_PART, name) for name in stock.names if node.kind != "name")
