@@ -1,6 +1,6 @@
 """How often the first diagnosis explains a planted slip, how often noise gets one, and what diagnosing costs.
 
-python benchmarks/diagnosis.py [slips] [noise] [time] [--seed N] [--only TEXT]
+python -m benchmarks.diagnosis [slips] [noise] [time] [--seed N] [--only TEXT]
 """
 
 import argparse
@@ -14,8 +14,7 @@ from dataclasses import replace
 from pathlib import Path
 from random import Random
 
-from diagnosis_slips import SUBJECTS, Subject
-
+from benchmarks.diagnosis_slips import SUBJECTS, Subject
 from symmaint import verify
 from symmaint.checking.diagnosis import diagnosed
 

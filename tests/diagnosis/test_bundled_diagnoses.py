@@ -7,9 +7,11 @@ from symmaint import verify
 from symmaint.reading.finding import bundled
 
 
-def unaided(folder, paper, *labels):
+def unaided(folder, paper, *labels, rows=1000):
     shutil.copytree(bundled()[paper].parent, folder / paper)
     path = folder / paper / "paper.toml"
+    table = path.with_name("table1.csv")
+    table.write_text("\n".join(table.read_text().splitlines()[: rows + 1]))
     head, *blocks = re.split(r"(?m)^(?=\[\[)", path.read_text(encoding="utf-8"))
     kept = [block for block in blocks if any(block.startswith(f'[[claim]]\nlabel = "{label}"\n') for label in labels)]
     path.write_text(head + re.sub(r"(?m)^note = .*\n", "", "".join(kept)), encoding="utf-8")
@@ -32,3 +34,13 @@ def test_tradeoff_life(tmp_path):
     reading, misprint = paper["Table 1"].diagnoses
     assert reading.cells_explained == 71 and "F(at(life.B, k, 1))" in reading.formula
     assert misprint.change.endswith("is printed 6.685 for 6.085: one digit is wrong")
+
+
+def test_general_repair(tmp_path):
+    """The table follows eq. 12, once the slip that is found in eq. 11 is mended."""
+    labels = "eq. 1", "eq. 5", "eq. 11, right side", "eq. 12", "Table 1"
+    paper = unaided(tmp_path, "general-repair", *labels, rows=10)
+    assert paper["eq. 11, right side"].diagnoses[0].change == "In G, throughout the summand, n should be i"
+    found = paper["Table 1"].diagnoses[0]
+    assert "G = gamma*sum(Gamma(i + 1/beta)/(beta*lambda^(1/beta)*Gamma(i + 1)), i, 1, n)" in found.formula
+    assert found.cells_explained == 40

@@ -33,6 +33,11 @@ def test_a_change_that_fits_one_value_of_an_input_is_not_offered(tmp_path):
     assert claim.diagnoses == ()
 
 
+def test_part_of_one_row_bears_out_nothing(tmp_path):
+    paper = periodic_paper(lambda b, c: (periodic(b, c, c_m=1)[0], 9.87654321), grid=[(2.5, 5)], decimals=8)
+    assert diagnosed_claim(tmp_path, paper).diagnoses == ()
+
+
 def test_what_the_checker_does_not_confirm_is_not_offered(tmp_path, monkeypatch):
     monkeypatch.setattr(pasting, "check", lambda claim, seconds: Finding("undecided"))
     assert last_claim(tmp_path, DROPPED, diagnose=True).diagnoses == ()

@@ -25,6 +25,12 @@ SHORTHAND = '[define]\n"G(s)" = "s*h(s) + H(s)"\n' + PERIODIC
             "In the formula",
             "eta*(c_r/(c_m*(beta - 1)))^(1/beta)",
         ),
+        (
+            PERIODIC.replace("c_m*H(T)", "integral((c_m + a*t)*h(t), t, 0, T)"),
+            'at_optimum = "objective = c_m*h(T)"',
+            "The right side lacks the term a*T after c_m",
+            "objective = (c_m + a*T)*h(T)",
+        ),
         (SHORTHAND, 'condition = "G(T) = c_r/c_m"', "In G(s)", "G(s) = s*h(s) - H(s)"),
         (
             AGE,

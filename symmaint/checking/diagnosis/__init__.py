@@ -50,7 +50,7 @@ def _diagnosed(
             if result.cells:
                 TableSearch(draft, paper, result, recurring, effort).run()
             else:
-                diagnose_equation(draft, paper, recurring, effort)
+                diagnose_equation(draft, paper, result, recurring, effort)
         earlier.extend((slip, draft) for slip in effort.slips)
 
     try:

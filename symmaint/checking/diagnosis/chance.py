@@ -61,6 +61,8 @@ def is_explanation(printed: Printed, before: Outcome, after: Outcome, tried: int
     mended, spoilt = (wrong & after.matches).sum(), (before.matches & ~after.matches).sum()
     if mended - 2 * spoilt < max(1, _LEAST_SHARE * wrong.sum()):
         return False
+    if mended < wrong.sum() and (wrong & after.matches).any(axis=1).sum() < 2:
+        return False  # the cells of one row follow from one another
     return log_chance(printed, before, after, tried) < log(MOST_CHANCE)
 
 

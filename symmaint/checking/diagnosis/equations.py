@@ -2,8 +2,10 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from itertools import chain, islice
+from functools import partial
+from itertools import chain, combinations, islice
 
+from symmaint.checking.diagnosis import trees
 from symmaint.checking.diagnosis.draft import CLAIM, Draft, Slot
 from symmaint.checking.diagnosis.effort import Effort
 from symmaint.checking.diagnosis.pasting import readings
@@ -12,16 +14,23 @@ from symmaint.checking.diagnosis.rules.placing import Ground, placed
 from symmaint.checking.diagnosis.screen.equation import Case, cases
 from symmaint.checking.diagnosis.screen.terms import Unusable
 from symmaint.checking.diagnosis.slips import Slip
-from symmaint.checking.results import Diagnosis, PaperResult
+from symmaint.checking.results import ClaimResult, Diagnosis, PaperResult
 from symmaint.clock import OutOfTime
-from symmaint.formulas.tree import walk
+from symmaint.formulas.arrange import arrange
+from symmaint.formulas.tree import Node, walk
 
 KINDS = ("identity", "condition", "optimum", "at_optimum")
 _MOST_CONFIRMATIONS = 5
+_MOST_PARTS = 40
 
 
-def diagnose_equation(draft: Draft, paper: PaperResult, earlier: list[Slip], effort: Effort) -> None:
+def diagnose_equation(
+    draft: Draft, paper: PaperResult, result: ClaimResult, earlier: list[Slip], effort: Effort
+) -> None:
     tests, trusted = cases(draft), _trusted(draft, paper)
+    if draft.claim.rows and not tests[0].is_inequality and sum(t.is_met(Slip()) for t in tests) > 0.75 * len(tests):
+        effort.remark = "It holds in many of its cases, so a slip in its formula is unlikely."
+        return
     effort.reserve = 0.2 * effort.budget
 
     def cost(slip: Slip) -> float:
@@ -29,7 +38,7 @@ def diagnose_equation(draft: Draft, paper: PaperResult, earlier: list[Slip], eff
         shorthands = slip.edits.keys() - {CLAIM}
         return slip.cost + (not tests[0].sides_kept(slip)) + 0.65 * bool(shorthands) + bool(shorthands & trusted)
 
-    for slips in _rounds(draft, tests[0], earlier):
+    for slips in _rounds(draft, tests[0], result, earlier):
         for slip in sorted(_survivors(slips, tests, effort), key=cost)[:_MOST_CONFIRMATIONS]:
             (reading,) = readings(draft, slip)
             finding = reading.checked(draft, effort.left + 1)
@@ -55,13 +64,22 @@ def _trusted(draft: Draft, paper: PaperResult) -> set[Slot]:
     return found
 
 
-def _rounds(draft: Draft, case: Case, earlier: list[Slip]) -> Iterator[Iterable[Slip]]:
+def _rounds(draft: Draft, case: Case, result: ClaimResult, earlier: list[Slip]) -> Iterator[Iterable[Slip]]:
     ground = Ground(draft, Slip(), case.used(Slip()), case.names)
     recurring = [slip for slip in earlier if CLAIM not in slip.edits and slip.edits.keys() <= ground.open.keys()]
     yield recurring
     yield chain(_common(ground), placed(ground, local.rare_edits))
     for slip in recurring:
         yield _common(Ground(draft, slip, case.used(slip), case.names))
+    yield placed(ground, partial(local.additions, extras=_compound_parts(ground, result)))
+
+
+def _compound_parts(ground: Ground, result: ClaimResult) -> list[Node]:
+    """Larger things to lack: the small sums and products of the derived formula, and products of two symbols."""
+    derived = [] if result.derived is None else [site.node for site in trees.sites(arrange(result.derived))]
+    parts = [node for node in derived if node.kind in ("add", "multiply", "power", "call") and trees.size(node) < 12]
+    pairs = [trees.product(*pair) for pair in combinations(ground.stock.names, 2)]
+    return list(dict.fromkeys([*parts, *pairs]))[:_MOST_PARTS]
 
 
 def _common(ground: Ground) -> Iterator[Slip]:

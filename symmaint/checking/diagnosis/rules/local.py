@@ -1,6 +1,6 @@
 """What can go wrong at one place in a formula."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 from math import prod
@@ -70,19 +70,25 @@ def common_edits(site: Site, stock: Stock) -> Iterator[Edit]:
         yield Edit(SCALED, product(node, inverse(TWO)), product(inverse(TWO)))
 
 
-def rare_edits(site: Site, stock: Stock) -> Iterator[Edit]:
-    """Something is there that the printed formula lacks."""
+def additions(site: Site, stock: Stock, extras: Sequence[Node]) -> Iterator[Edit]:
+    """One of `extras` is there, which the printed formula lacks."""
     node, parent = site.node, site.parent
-    extras = [*stock.names, *(binder.children[1] for binder in site.binders), *stock.parts]
     if _is_whole_product(site):
         for extra in extras:
             yield Edit(EXTRA_FACTOR, product(extra, node), extra)
             yield Edit(EXTRA_DIVISOR, product(node, inverse(extra)), extra)
     if node.kind not in ("compare", "and", "or", "reciprocal") and (parent is None or parent.kind != "add"):
-        rule = EXTRA_TERM if node.kind == "add" else EXTRA_TERM._replace(lacking="")
+        rule = EXTRA_TERM if node.kind == "add" else EXTRA_TERM._replace(lacking="lacks the term {part} after {old}")
         for extra in (ONE, *extras) if node.kind in ("add", "name", "multiply") or _is_whole_product(site) else (ONE,):
             yield Edit(rule, total(node, extra), extra)
             yield Edit(rule, total(node, negated(extra)), negated(extra))
+
+
+def rare_edits(site: Site, stock: Stock) -> Iterator[Edit]:
+    """Something that the claim holds elsewhere is added, or takes a place."""
+    node = site.node
+    extras = [*stock.names, *(binder.children[1] for binder in site.binders), *stock.parts]
+    yield from additions(site, stock, extras)
     if node.kind in ("name", "call", "add") and trees.size(node) < 7:
         yield from (Edit(OTHER_PART, part) for part in stock.parts)
         yield from (Edit(OTHER_PART, name) for name in stock.names if node.kind != "name")

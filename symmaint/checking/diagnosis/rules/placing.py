@@ -151,7 +151,9 @@ def _bias(ground: Ground, slot: Slot, site: Site, edit: Edit) -> float:
     if ground.draft.claim.columns:
         return 0.1 * (slot.part == "column")
     lost = trees.size(site.node) - trees.size(edit.new)
-    return 0.08 * (slot == CLAIM and site.path[:1] == (0,)) + 0.02 * abs(lost)
+    is_left = slot == CLAIM and site.path[:1] == (0,)
+    # An identity's left side is mostly what is to be worked out, and its right side the working.
+    return (0.75 if ground.draft.claim.kind == "identity" else 0.08) * is_left + 0.02 * abs(lost)
 
 
 def _words(ground: Ground, slot: Slot, site: Site, edit: Edit) -> str:
