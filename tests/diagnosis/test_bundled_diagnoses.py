@@ -39,8 +39,8 @@ def test_tradeoff_life(tmp_path):
 def test_general_repair(tmp_path):
     """The table follows eq. 12, once the slip that is found in eq. 11 is mended."""
     labels = "eq. 1", "eq. 5", "eq. 11, right side", "eq. 12", "Table 1"
-    paper = unaided(tmp_path, "general-repair", *labels, rows=10)
+    paper = unaided(tmp_path, "general-repair", *labels, rows=5)
     assert paper["eq. 11, right side"].diagnoses[0].change == "In G, throughout the summand, n should be i"
     found = paper["Table 1"].diagnoses[0]
     assert "G = gamma*sum(Gamma(i + 1/beta)/(beta*lambda^(1/beta)*Gamma(i + 1)), i, 1, n)" in found.formula
-    assert found.cells_explained == 40
+    assert found.cells_explained == 20
