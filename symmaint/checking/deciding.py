@@ -1,7 +1,7 @@
 """The order of evidence for every claim about formulas: a quick look for a counterexample, a proof, then many tests."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
 
 import sympy as sp
@@ -10,7 +10,7 @@ from symmaint.checking.closest import closest
 from symmaint.checking.comparing import Truth
 from symmaint.checking.results import Finding
 from symmaint.checking.sampling import Sample, Sampler
-from symmaint.checking.thresholds import beside_threshold
+from symmaint.checking.thresholds import at_closed_ends, beside_threshold, crossing
 from symmaint.errors import SolveError
 from symmaint.numeric.precision import Undefined
 from symmaint.symbolic.equivalence import attempt
@@ -25,7 +25,7 @@ _BEFORE_PROOF = 2  # these also guard the prover: no proof stands against a coun
 class Trial:
     """`probe` tests one sample. `thresholds` are quantities near whose zeros samples are worth taking.
 
-    `margins` are claimed to be positive, and are followed downhill.
+    `margins` are claimed to be positive, and are followed downhill. Where one of `touching` is zero, the claim fails.
     """
 
     sampler: Sampler
@@ -35,6 +35,8 @@ class Trial:
     thresholds: tuple[sp.Expr, ...] = ()
     points: int = POINTS
     margins: tuple[sp.Expr, ...] = ()
+    touching: tuple[sp.Expr, ...] = ()
+    obstacles: list[str] = field(default_factory=list, init=False)
 
     def _results(self) -> Iterator[tuple[Sample, Truth]]:
         for turn, sample in enumerate(self.sampler.samples(4 * self.points)):
@@ -44,6 +46,11 @@ class Trial:
             for gap in (*self.thresholds, *self.sampler.switches):
                 for beside in beside_threshold(self.sampler, sample, gap, turn // 2):
                     yield beside, self._probed(beside)
+            for at_end in at_closed_ends(self.sampler, sample) if turn in _CLOSER_LOOKS[:2] else ():
+                yield at_end, self._probed(at_end)
+            for factor in self.touching:
+                if found := crossing(self.sampler, sample, factor):
+                    yield found[0], Truth(False, 15, f"the two sides are equal ({found[1]} is rounded)")
             for margin in self.margins:
                 yield (tight := closest(self.sampler, sample, margin)), self._probed(tight)
 
@@ -53,6 +60,7 @@ class Trial:
         except Undefined as error:
             return Truth(None, finding=f"it holds {error}")
         except SolveError as error:
+            self.obstacles.append(str(error))
             return Truth(None, finding=str(error))
 
     def decide(self) -> Finding:
@@ -62,7 +70,7 @@ class Trial:
             return Finding("undecided", reason="No values were found that meet the assumptions. Check that they agree.")
         if all(truth.value is not False for _, truth in seen) and attempt(self.prove):
             return Finding("holds", "proved")
-        wanted = self.points * (1 + bool(self.thresholds or self.sampler.switches))
+        wanted = self.points * (1 + min(3, len(self.thresholds) + len(self.sampler.switches)))
         while (
             all(truth.value is not False for _, truth in seen)
             and sum(truth.value is True for _, truth in seen) < wanted
@@ -77,7 +85,8 @@ class Trial:
             example = self.sampler.counterexample(wrong[0][0], wrong[0][1].finding)
             return Finding("fails", "tested", reason, len(settled), digits, example, attempt(self.derived))
         if len(settled) >= (1 if has_rows or self.sampler.is_single else _FEWEST_POINTS):
-            return Finding("holds", "tested", points=len(settled), digits=digits)
+            reason = f"{len(self.obstacles)} more tests gave no answer: {self.obstacles[0]}" if self.obstacles else ""
+            return Finding("holds", "tested", reason, len(settled), digits)
         obstacle = next((truth.finding for _, truth in seen if truth.value is None and truth.finding), "")
         reason = f"No proof was found, and only {len(settled)} of {len(seen)} tests gave an answer"
         return Finding("undecided", reason=f"{reason}: {obstacle.rstrip('.')}." if obstacle else reason + ".")

@@ -51,6 +51,16 @@ def _bounds(name: sp.Symbol, assumptions: Assumptions, values: Values) -> tuple[
     return low, high
 
 
+def closed_ends(name: sp.Symbol, assumptions: Assumptions, values: Values) -> list[fmpq]:
+    return [bound.value for bound in _bounds(name, assumptions, values) if bound and bound.included]
+
+
+def exact_zero(gap: sp.Expr, name: sp.Symbol, values: Values) -> fmpq | None:
+    """The value of `name` at which the gap is zero, if that is a rational that can be written down."""
+    relation = sp.Ge(gap, 0, evaluate=False)
+    return next(iter(closed_ends(name, Assumptions((relation,), signed=frozenset([name])), values)), None)
+
+
 def _shortest(target: float, low: Bound | None, high: Bound | None) -> fmpq:
     for digits in range(2, 18):
         value = exact(Decimal(f"{target:.{digits}g}"))

@@ -15,6 +15,7 @@ from symmaint.symbolic.equivalence import attempt, follows, is_zero
 from symmaint.symbolic.facts import Facts, facts_of
 from symmaint.symbolic.functions import M, symbol
 from symmaint.symbolic.goal import Optimum, functions_needed
+from symmaint.symbolic.polynomials import factors
 from symmaint.symbolic.substitution import BINDERS, bind_over, parts, rewrite, size
 from symmaint.symbolic.terms import compact
 
@@ -40,8 +41,18 @@ def check_identity(claim: Claim) -> Finding:
         thresholds=tuple(r.lhs - r.rhs for r in _assumed_inequalities(setting)) if claim.kind == "inequality" else (),
         points=8 if is_slow else POINTS,
         margins=tuple(r.gts - r.lts for r in inequalities if r.is_Relational and r.rel_op not in ("==", "!=")),
+        touching=attempt(lambda: _squared_factors(setting)) or (),
     )
     return trial.decide()
+
+
+def _squared_factors(setting: Setting) -> tuple[sp.Expr, ...]:
+    """Where one of these is zero, the sides of a strict inequality touch without crossing."""
+    statement, normal = setting.statement, setting.facts.normal
+    if not isinstance(statement, sp.Gt | sp.Lt | sp.Ne) or statement.has(Optimum, sp.Piecewise, *BINDERS):
+        return ()
+    found = factors(normal.restore(normal.flatten(statement.lhs - statement.rhs)))[1]
+    return tuple(factor for factor, power in found if power > 0 and power % 2 == 0)
 
 
 def _assumed_inequalities(setting: Setting) -> list[sp.Basic]:

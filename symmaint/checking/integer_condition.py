@@ -1,5 +1,10 @@
 """A `condition` on an integer n: the loss stops falling at n, or it fell up to n, or, in two inequalities, both."""
 
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import partial
+from itertools import islice, product
+
 import sympy as sp
 
 from symmaint.checking.comparing import Truth, digits_for, truth_of
@@ -7,12 +12,16 @@ from symmaint.checking.deciding import Trial
 from symmaint.checking.results import Finding
 from symmaint.checking.sampling import Sample, Sampler
 from symmaint.checking.setting import Setting
+from symmaint.errors import SolveError
 from symmaint.numeric.admission import is_met
 from symmaint.numeric.decimals import short_text
+from symmaint.numeric.precision import Undefined
 from symmaint.symbolic.conditions import derive_condition
-from symmaint.symbolic.equivalence import ratio_sign
+from symmaint.symbolic.equivalence import attempt, ratio_sign, same_zeros
 from symmaint.symbolic.signs import Sign
 from symmaint.symbolic.substitution import substitute
+
+_TO_CHOOSE = 24  # samples
 
 
 class IntegerCondition:
@@ -20,35 +29,44 @@ class IntegerCondition:
         self.setting, self.goal, self.n = setting, setting.single, setting.decision.variable
         self.condition = derive_condition(self.goal, setting.decision)
         self.parts, self.digits = sp.And.make_args(setting.statement), digits_for(setting.statement)
-        # Each part says that one neighbour of n is worse. These are the neighbours that it may still be about.
-        self.neighbours = {part: {-1, 1} for part in self.parts}
 
     def check(self) -> Finding:
         formulas = [self.setting.statement, self.goal.objective, sp.Tuple(self.n, *self.goal.parameters)]
         gaps = tuple(part.lhs - part.rhs for part in self.parts if part.is_Relational)
         sampler = Sampler(self.setting, formulas)
-        return Trial(sampler, self._probe, self._prove, lambda: self.condition.relation, gaps).decide()
+        neighbours = {part: self._neighbour(part, sampler) for part in self.parts}
+        probe = partial(self._probe, neighbours)
+        return Trial(sampler, probe, self._prove, lambda: self.condition.relation, gaps).decide()
+
+    def _neighbour(self, part: sp.Basic, sampler: Sampler) -> int:
+        """A part says that one neighbour of n is worse: the next, unless it fits the previous far better."""
+        if proved := attempt(partial(self._proved_neighbour, part)):
+            return proved
+        slope, n = self.condition.sides.slope, self.n
+        for shift, meant in ((1, slope), (-1, substitute(slope, {n: n - 1}))):  # right but for a factor's sign
+            if part.is_Relational and attempt(partial(same_zeros, part.lhs - part.rhs, meant, n, self.setting.facts)):
+                return shift
+        misfits = {1: 0, -1: 0}
+        for sample, shift in product(islice(sampler.samples(_TO_CHOOSE), _TO_CHOOSE), misfits):
+            with suppress(Undefined, SolveError):
+                misfits[shift] += self._probe({part: shift}, sample).value is False
+        return -1 if 2 * misfits[-1] < misfits[1] else 1
 
     def _is_inside(self, sample: Sample, shift: int) -> bool:
         values = sample.at(self.n, sample.values[self.n] + shift).values
         return all(is_met(bound, sample.binding, values) for bound in self.setting.decision.bounds())
 
-    def _probe(self, sample: Sample) -> Truth:
-        shifts = [shift for shift in (-1, 1) if self._is_inside(sample, shift)]
-        for part, possible in self.neighbours.items():
-            if not possible & set(shifts):
+    def _probe(self, neighbours: Mapping[sp.Basic, int], sample: Sample) -> Truth:
+        for part, shift in neighbours.items():
+            if not self._is_inside(sample, shift) or self._is_tie(part, sample):
                 return Truth(None)
-            printed = truth_of(part, sample.value, self.digits)
-            if printed.value is None or self._is_tie(part, sample):
+            is_worse = sp.Gt(substitute(self.goal.loss, {self.n: self.n + shift}) - self.goal.loss, 0, evaluate=False)
+            printed, actual = (truth_of(statement, sample.value, self.digits) for statement in (part, is_worse))
+            if printed.value is None or actual.value is None:
                 return Truth(None)
-            for shift in possible & set(shifts):
-                loss = self.goal.loss
-                is_worse = sp.Gt(substitute(loss, {self.n: self.n + shift}) - loss, 0, evaluate=False)
-                if truth_of(is_worse, sample.value, self.digits).value is (not printed.value):
-                    possible.discard(shift)
-            if not possible:
+            if printed.value != actual.value:
                 said = f"the printed condition is {str(printed.value).lower()} ({printed.finding})"
-                return Truth(False, self.digits, f"{said}, but {self._objectives(sample, shifts)}")
+                return Truth(False, self.digits, f"{said}, but {self._objectives(sample, [shift])}")
         return Truth(True, self.digits)
 
     def _is_tie(self, part: sp.Basic, sample: Sample) -> bool:
@@ -63,16 +81,16 @@ class IntegerCondition:
         return f"the objective at {self.n} = {', '.join(map(str, places))} is {', '.join(values)}"
 
     def _prove(self) -> bool:
-        return all(map(self._proves, self.parts))
+        return all(map(self._proved_neighbour, self.parts))
 
-    def _proves(self, part: sp.Basic) -> bool:
+    def _proved_neighbour(self, part: sp.Basic) -> int:
         if not part.is_Relational or part.rel_op in ("==", "!="):
-            return False
+            return 0
         setting, n = self.setting, self.n
         gap = (part.lhs - part.rhs) * (1 if part.rel_op[0] == ">" else -1)
         later = setting.facts.assuming(n >= setting.decision.low + 1)
         for printed, derived in setting.forms(gap, self.condition.sides.slope):
-            pairs = ((derived, setting.facts), (-substitute(derived, {n: n - 1}), later))
-            if any(ratio_sign(printed, meant, facts) is Sign.POSITIVE for meant, facts in pairs):
-                return True
-        return False
+            for shift, meant, facts in ((1, derived, setting.facts), (-1, -substitute(derived, {n: n - 1}), later)):
+                if ratio_sign(printed, meant, facts) is Sign.POSITIVE:
+                    return shift
+        return 0

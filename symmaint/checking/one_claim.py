@@ -7,8 +7,9 @@ from symmaint.checking.identity import check_identity
 from symmaint.checking.optimum import check_optimum
 from symmaint.checking.results import Finding
 from symmaint.checking.table import check_table
-from symmaint.checking.theorem import check_at_optimum, check_theorem, check_unique
+from symmaint.checking.theorem import check_at_optimum, check_theorem
 from symmaint.checking.trend import check_trend
+from symmaint.checking.unique import check_unique
 from symmaint.clock import OutOfTime, within
 from symmaint.errors import InputError, SolveError
 from symmaint.formulas.scope import DefinitionError

@@ -29,7 +29,7 @@ _hazard, _survival = cache(Hazard), cache(Survival)
 # What the hazard does, whether the renewal function has all its digits, and how to draw one.
 _LIFETIMES: list[tuple[str, bool, Callable[[Random], Lifetime]]] = [
     ("rises", True, lambda r: Weibull(shape=_tenths(r, 13, 40), scale=_tenths(r, 11, 30))),
-    ("rises", True, lambda r: Weibull(shape=_tenths(r, 13, 40), scale=_tenths(r, 5, 9))),
+    ("rises", False, lambda r: _hazard("3/5 + t")),
     ("rises", True, lambda r: Gamma(shape=_tenths(r, 15, 40), scale=_tenths(r, 3, 15))),
     ("turns", False, lambda r: Lognormal(mu=_tenths(r, -5, 10), sigma=_tenths(r, 3, 12))),
     ("rises", False, lambda r: _hazard("1 - exp(-t)")),
@@ -37,6 +37,8 @@ _LIFETIMES: list[tuple[str, bool, Callable[[Random], Lifetime]]] = [
     ("turns", False, lambda r: _hazard("1/(1 + t) + t/3")),
     ("constant", True, lambda r: Weibull(shape=1, scale=_tenths(r, 5, 30))),
     ("falls", False, lambda r: _hazard("1/2 + 1/(1 + t)")),
+    ("rises", True, lambda r: Weibull(shape=_tenths(r, 13, 40), scale=_tenths(r, 5, 9))),
+    ("falls", False, lambda r: _hazard("1/10 + 3*exp(-t^2)")),
     ("turns", False, lambda r: LogLogistic(shape=_tenths(r, 30, 80), scale=_tenths(r, 5, 30))),
     ("turns", False, lambda r: _survival("exp(-t^4)/3 + 2*exp(-(t/4)^4)/3")),
 ]
@@ -49,6 +51,7 @@ _FUNCTIONS = [
     ("constant", "0.7"),
     ("falls", "3*exp(-t/2)"),
     ("rises", "2 + t"),
+    ("turns", "0.1 + t^3*exp(-t)"),
 ]
 
 

@@ -1,6 +1,5 @@
 """Whether two conditions on a real decision have the same solutions, for one set of values."""
 
-from collections.abc import Iterator
 from functools import cached_property
 
 from flint import arb, fmpq
@@ -27,19 +26,10 @@ from symmaint.numeric.precision import (
     sign,
     working,
 )
-from symmaint.numeric.roots import Root
+from symmaint.numeric.zeros import crossings, is_zero_at, quick_sign
 from symmaint.symbolic.equivalence import attempt, is_zero
 from symmaint.symbolic.polynomials import factors
 from symmaint.symbolic.substitution import depends
-
-_MOST_ROOTS = 12
-
-
-def _sign(curve: Curve, point: Number) -> int | None:
-    try:
-        return sign(curve.resolved(point, more_bits=0 if curve.program.is_costly else 128))
-    except Undefined:
-        return None
 
 
 class Solutions:
@@ -67,10 +57,10 @@ class Solutions:
         points = self._points(instance)
         digits, count = self.digits, 0
         for curve, other in ((instance.slope, printed), *((c, instance.slope) for c in (printed, *pieces))):
-            for root in self._roots(curve, points):
+            for root in crossings(curve, points):
                 with working(bits_for(self.digits) + GUARD_BITS):
                     ball = root.ball()
-                    if not self._is_solution(curve, ball, root) or not self._is_allowed(sample, ball):
+                    if not is_zero_at(root) or not self._is_allowed(sample, ball):
                         continue
                     if curve in pieces and not self._may_vanish(printed, ball):
                         continue
@@ -79,14 +69,14 @@ class Solutions:
                 if wrong:
                     return Truth(False, self.digits, wrong)
                 digits, count = min(digits, int(accuracy(ball) / 3.32)), count + 1
-        signs = [_sign(printed, point) for point in points]
+        signs = [quick_sign(printed, point) for point in points]
         flat = [
             point
             for point, side in zip(points, signs, strict=True)
             if side == 0 or (side is None and self._is_always_true)
         ]
         for point in sorted(flat, key=lambda point: abs(float(abs(arb(point) / instance.axis.scale).log())))[:20]:
-            if _sign(instance.slope, point) and self._is_allowed(sample, point):
+            if quick_sign(instance.slope, point) and self._is_allowed(sample, point):
                 return Truth(False, self.digits, self._only_printed(point))
         if not count or not any(signs):
             return Truth(None, finding="neither condition has a lone solution there")
@@ -98,27 +88,6 @@ class Solutions:
         near = [middle(centre * (1 + side * arb(2) ** -k)) for centre in marked for side in (-1, 1) for k in (8, 40)]
         exact = [centre for centre in marked if type(centre) is fmpq]
         return sorted([*scan_points(instance), *filter(instance.axis.holds, near + exact)], key=ORDER)
-
-    def _roots(self, curve: Curve, points: list[Number]) -> Iterator[Root]:
-        last: tuple[Number, int] | None = None
-        found = lost = 0
-        for point in points:
-            side = _sign(curve, point)
-            lost = 0 if side is not None or last is None else lost + 1
-            if side and last and last[1] != side:
-                yield Root(curve, last[0], point, side)
-                found += 1
-            if found > _MOST_ROOTS or (lost > 6 and curve.program.is_costly):
-                return
-            last = (point, side) if side else last
-
-    def _is_solution(self, curve: Curve, ball: arb, root: Root) -> bool:
-        """A sign can also change across a pole, a jump or a gap in the domain."""
-        try:
-            value, around = arb(curve(ball)), arb(curve(root.low)).abs_upper().max(arb(curve(root.high)).abs_upper())
-        except Undefined:
-            return False
-        return bool(accuracy(ball) > 26 and value.is_finite() and abs(value) < around / 2**20)
 
     def _may_vanish(self, curve: Curve, ball: arb) -> bool:
         try:

@@ -13,15 +13,16 @@ from symmaint.checking.sampling import Sample, Sampler
 from symmaint.checking.setting import Setting
 from symmaint.checking.shape import equivalent, slope_growth
 from symmaint.models.argument import Argument
+from symmaint.numeric.candidates import Unbounded
 from symmaint.numeric.decimals import short_text, to_digits
-from symmaint.numeric.optima import Point, find_optimum, instance_of
+from symmaint.numeric.optima import Point, find_optimum
 from symmaint.numeric.precision import Number
-from symmaint.numeric.scan import Scan
 from symmaint.reading.claims import Claim
 from symmaint.symbolic.calculus import canonical, through_hazard
 from symmaint.symbolic.conditions import derive_condition
 from symmaint.symbolic.equivalence import follows, is_zero, ratio_sign, vanishes_with
 from symmaint.symbolic.functions import h
+from symmaint.symbolic.goal import Goal
 from symmaint.symbolic.signs import Sign
 from symmaint.symbolic.substitution import depends, free_symbols, size, substitute
 from symmaint.symbolic.terms import affine
@@ -34,10 +35,20 @@ def _sampler(setting: Setting, *formulas: sp.Basic) -> Sampler:
     )
 
 
-def _at_optimum(setting: Setting, sample: Sample, digits: int) -> tuple[Point, Callable[[sp.Expr], Number], bool]:
-    """The optimum, formulas' values there, and whether it meets what is assumed of the decision."""
+def optima(goal: Goal, sample: Sample) -> list[Point]:
+    """The optimum and those tied with it. If the objective improves without bound, the end at which it does."""
+    try:
+        outcome = find_optimum(goal, sample.binding, sample.values)
+    except Unbounded as error:
+        if error.towards.instance.problem.x != goal.decisions[0].variable:
+            raise
+        return [Point(goal, error.towards)]
+    return [Point(goal, candidate) for candidate in (outcome.best, *outcome.ties[:2])]
+
+
+def _at(point: Point, setting: Setting, sample: Sample, digits: int) -> tuple[Callable[[sp.Expr], Number], bool]:
+    """Formulas' values at an optimum, and whether it meets what is assumed of the decision."""
     goal = setting.goal
-    point = Point(goal, find_optimum(goal, sample.binding, sample.values).best)
     decided = {decision.variable for decision in goal.decisions}
 
     def evaluate(expr: sp.Expr) -> Number:
@@ -50,10 +61,10 @@ def _at_optimum(setting: Setting, sample: Sample, digits: int) -> tuple[Point, C
         )
 
     assumed = [relation for relation in setting.assumptions.relations if free_symbols(relation) & decided]
-    return point, evaluate, all(truth_of(relation, evaluate, digits).value for relation in assumed)
+    return evaluate, all(truth_of(relation, evaluate, digits).value for relation in assumed)
 
 
-def _where(point: Point) -> str:
+def where(point: Point) -> str:
     found = {d.name: to_digits(partial(point.decision, d.name), 8) for d in point.goal.decisions}
     return "the optimum is " + ", ".join(f"{name} = {short_text(value, 8)}" for name, value in found.items())
 
@@ -63,13 +74,14 @@ def check_at_optimum(claim: Claim) -> Finding:
     statement, digits = setting.statement, digits_for(setting.statement)
 
     def probe(sample: Sample) -> Truth:
-        point, evaluate, is_assumed = _at_optimum(setting, sample, digits)
+        point = optima(setting.goal, sample)[0]
+        evaluate, is_assumed = _at(point, setting, sample, digits)
         last = point.inner()
         kind = last.best.kind if last else point.candidate.kind
         if not is_assumed or kind == "infinite" or (kind == "boundary" and not setting.decision.integer):
             return Truth(None, finding="the optimum is not in the interior")
         truth = truth_of(statement, evaluate, digits)
-        return truth if truth.value is not False else Truth(False, digits, f"{_where(point)}, where {truth.finding}")
+        return truth if truth.value is not False else Truth(False, digits, f"{where(point)}, where {truth.finding}")
 
     def prove() -> bool:
         law = setting.binding.lifetime
@@ -111,7 +123,11 @@ def check_theorem(claim: Claim) -> Finding:
     digits = digits_for(*formulas)
 
     def probe(sample: Sample) -> Truth:
-        point, evaluate, is_assumed = _at_optimum(setting, sample, digits)
+        first, *tied = (at_one(point, sample) for point in optima(setting.goal, sample))
+        return first if all(other.value == first.value for other in tied) else Truth(None)  # papers differ on ties
+
+    def at_one(point: Point, sample: Sample) -> Truth:
+        evaluate, is_assumed = _at(point, setting, sample, digits)
         if not is_assumed:
             return Truth(None)
         truth = truth_of(statement, evaluate, digits)
@@ -119,7 +135,7 @@ def check_theorem(claim: Claim) -> Finding:
         if truth.value is None or wanted.value is None or truth.value == wanted.value:
             return Truth(None if None in (truth.value, wanted.value) else True, min(truth.digits, wanted.digits))
         simple = all(side.is_Atom for relation in statement.atoms(sp.Rel) for side in relation.args)
-        seen = _where(point) if simple else f"{_where(point)}, where {truth.finding}"
+        seen = where(point) if simple else f"{where(point)}, where {truth.finding}"
         if criterion is not None:
             seen = f"the criterion is {'met' if wanted.value else 'not met'} ({wanted.finding}), yet {seen}"
         return Truth(False, digits, seen)
@@ -140,13 +156,10 @@ def check_theorem(claim: Claim) -> Finding:
         return None if meant is None or not meant.is_Relational else _separated(meant, setting)
 
     decided = {decision.variable for decision in setting.goal.decisions}
-    stated = [*(criterion.atoms(sp.Rel) if criterion is not None else ()), *claim.assumptions.relations]
-    gaps = [
-        setting.written_in(r.lhs - r.rhs)
-        for r in stated
-        if r.is_Relational and size(r) > 5 and not free_symbols(r) & decided
-    ]
-    return Trial(_sampler(setting, *formulas), probe, prove, derived, tuple(sorted(gaps, key=size)[-1:])).decide()
+    own = sorted(criterion.atoms(sp.Rel), key=sp.default_sort_key) if criterion is not None else []
+    assumed = [r for r in setting.assumptions.relations if r.is_Relational and size(r) > 3 and r.rel_op != "=="]
+    gaps = [r.lhs - r.rhs for r in (*own, *sorted(assumed, key=size)[::-1]) if not free_symbols(r) & decided]
+    return Trial(_sampler(setting, *formulas), probe, prove, derived, tuple(gaps[: len(own) + 1][:4])).decide()
 
 
 def _same_inequality(first: sp.Basic, second: sp.Basic, setting: Setting) -> bool:
@@ -165,32 +178,8 @@ def _separated(inequality: sp.Basic, setting: Setting) -> sp.Basic:
     left = shortest_form(inequality.lhs / sides.scale + sides.right, setting.facts)
     constant, left = left.as_coeff_Add()
     right = shortest_form(sides.right - constant, setting.facts)
+    if left == 0:  # all of it is on the right, where its number can stand alone
+        left, right = -right.as_coeff_Add()[0], right.as_coeff_Add()[1]
     return (
         inequality.func(left, right, evaluate=False) if direction > 0 else inequality.func(right, left, evaluate=False)
     )
-
-
-def check_unique(claim: Claim) -> Finding:
-    """The condition has at most one root, and any root is the global optimum."""
-    setting = Setting(claim)
-    goal, x = setting.single, setting.decision.variable
-
-    def probe(sample: Sample) -> Truth:
-        instance = instance_of(goal, sample.binding, sample.values)
-        if setting.decision.integer:
-            outcome = find_optimum(goal, sample.binding, sample.values)
-            others = [short_text(rival.point()) for rival in outcome.rivals]
-            return Truth(
-                not others,
-                finding=f"{_where(Point(goal, outcome.best))}, and {x} = {''.join(others[:1])} is a local one",
-            )
-        turns = Scan(instance).turns()
-        places = " and ".join(f"{x} = {short_text(to_digits(root.ball, 8), 8)}" for root in turns[:3])
-        if len(turns) > 1:
-            return Truth(False, finding=f"the derivative is zero at {places}")
-        return Truth(
-            not turns or turns[0].direction > 0, finding=f"the only root, {places}, is the worst point and not the best"
-        )
-
-    sampler = Sampler(setting, [goal.objective, sp.Tuple(*goal.parameters)], [x])
-    return Trial(sampler, probe, lambda: slope_growth(setting) is Sign.POSITIVE).decide()

@@ -6,6 +6,7 @@ from decimal import Decimal
 import sympy as sp
 from flint import arb, fmpq
 
+from symmaint.checking.drawing import closed_ends, exact_zero
 from symmaint.checking.sampling import Sample, Sampler
 from symmaint.errors import SolveError
 from symmaint.numeric.decimals import decimal_text, exact
@@ -69,4 +70,22 @@ def beside_threshold(sampler: Sampler, sample: Sample, gap: sp.Expr, turn: int) 
                 moved = threshold * (1 + direction * fmpq(10) ** (1 - digits))
                 if sampler.admits(beside := sample.at(name, exact(Decimal(decimal_text(moved, digits))))):
                     yield beside
+        on_it = exact_zero(gap, name, sample.values)
+        if on_it is not None and sampler.admits(exactly := sample.at(name, on_it)):
+            yield exactly
         return
+
+
+def at_closed_ends(sampler: Sampler, sample: Sample) -> Iterator[Sample]:
+    for name in sampler.names:
+        moved = (sample.at(name, end) for end in closed_ends(name, sampler.assumptions, sample.values))
+        yield from filter(sampler.admits, moved)
+
+
+def crossing(sampler: Sampler, sample: Sample, gap: sp.Expr) -> tuple[Sample, sp.Symbol] | None:
+    """A sample within rounding of gap = 0, and the parameter that was moved to get there."""
+    for name in (n for n in sampler.names if depends(gap, n) and n not in sampler.assumptions.integers):
+        threshold = _Line(sampler, sample, gap, name).threshold() if sample.values[name] else None
+        if threshold is not None and sampler.admits(sample.at(name, threshold)):
+            return sample.at(name, exact(Decimal(decimal_text(threshold, 15)))), name
+    return None

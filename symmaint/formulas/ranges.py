@@ -49,7 +49,8 @@ def read_decision(text: str, scope: Scope) -> Decision:
         high = sp.floor(high) if high_included and high.is_number else sp.ceiling(high) - 1 if high.is_number else high
         low_included, high_included = low_included or low.is_number, high_included or high.is_Integer
     if (high - low).is_number and (high < low or (high == low and not (low_included and high_included))):
-        raise FormulaError("This domain is empty. Check its two ends.", text, tree.position)
+        hint = "A decision is positive unless it has a lower end, as in '-inf < x < 0'." if len(signs) < 2 else ""
+        raise FormulaError(f"This domain is empty. {hint or 'Check its two ends.'}", text, tree.position)
     return Decision(variable, low, high, bool(low_included), bool(high_included), integer)
 
 

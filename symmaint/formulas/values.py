@@ -3,6 +3,7 @@
 from collections.abc import Sized
 from decimal import Decimal
 from fractions import Fraction
+from functools import reduce
 from numbers import Integral, Real
 from typing import Any
 
@@ -11,7 +12,9 @@ from sympy.core.function import AppliedUndef
 
 from symmaint.errors import InputError
 from symmaint.formulas.scope import Scope, exact_number
+from symmaint.symbolic.derivatives import derivative
 from symmaint.symbolic.functions import LIFETIME_FUNCTIONS, generic, symbol, t
+from symmaint.symbolic.substitution import substitute
 
 Value = Any  # a number of any usual type, a formula as text, or a sympy expression
 
@@ -56,7 +59,13 @@ def normalised(expr: sp.Basic) -> sp.Basic:
             raise InputError(f"A generic function takes one argument, but {call} has {len(call.args)}.")
         name = call.func.__name__
         expr = expr.replace(call.func, LIFETIME_FUNCTIONS.get(name) or generic(name))
-    return expr
+    return expr.replace(lambda node: isinstance(node, sp.Derivative | sp.Subs), _carried_out)
+
+
+def _carried_out(node: sp.Expr) -> sp.Expr:
+    if isinstance(node, sp.Subs):
+        return substitute(node.expr, dict(zip(node.variables, node.point, strict=True)))
+    return reduce(derivative, node.variables, node.expr)
 
 
 def _digits(number: sp.Float) -> str:

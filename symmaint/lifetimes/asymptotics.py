@@ -7,17 +7,18 @@ and the formula that comes back holds for all values that give the same answers.
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import product
 
 import sympy as sp
 
 from symmaint.lifetimes.binding import Binding
 from symmaint.lifetimes.distribution import AGE, density_log_slope, supplies, written_out
-from symmaint.symbolic.calculus import difference
+from symmaint.symbolic.calculus import difference, through_hazard
 from symmaint.symbolic.derivatives import derivative, merge_powers
 from symmaint.symbolic.facts import Facts
 from symmaint.symbolic.functions import F, Phi, R, f, h, is_generic, mu
 from symmaint.symbolic.substitution import BINDERS, depends, make, parts, size, substitute
-from symmaint.symbolic.terms import joined, linear_terms, monomial, split_constant
+from symmaint.symbolic.terms import affine, joined, linear_terms, monomial, split_constant
 
 INFINITE = (sp.oo, -sp.oo)
 _MOST_STEPS = 300
@@ -41,6 +42,24 @@ class Limit:
 
     def of(self, expr: sp.Expr) -> sp.Expr:
         expr = self.binding.closed(expr, self.facts.assumptions)
+        law = self.binding.lifetime
+        if self.point in INFINITE and (expr.has(sp.sin, sp.cos) or (law and law.given.has(sp.sin, sp.cos))):
+            with suppress(Indeterminate):
+                return self._between_extremes(written_out(expr, law) if law else expr)
+        return self._of_closed(expr)
+
+    def _between_extremes(self, expr: sp.Expr) -> sp.Expr:
+        """A formula that is linear in each sine and cosine lies between its values for 1 and -1 in their places."""
+        waves = {wave: sp.Dummy(real=True) for wave in expr.atoms(sp.sin, sp.cos) if depends(wave, self.x)}
+        general = expr.xreplace(waves)
+        if not 0 < len(waves) <= 3 or not all(affine(general, wave) for wave in waves.values()):
+            raise Indeterminate
+        extremes = (dict(zip(waves.values(), signs, strict=True)) for signs in product((-1, 1), repeat=len(waves)))
+        if len(found := {self._of_closed(general.xreplace(extreme)) for extreme in extremes}) > 1:
+            raise Indeterminate
+        return found.pop()
+
+    def _of_closed(self, expr: sp.Expr) -> sp.Expr:
         # Few uses of l'Hôpital's rule first, on both forms, since each further one multiplies the work.
         for depth in (_DEEPEST - 1, _DEEPEST - 2, 0):
             for written in (False, True) if self.binding.lifetime else (False,):
@@ -176,7 +195,8 @@ class Limit:
         for top, bottom in forms:
             try:
                 if (below := step(bottom, self.x)) != 0:
-                    return self._limit(merge_powers(step(top, self.x) / below), depth + 1)
+                    ratio = merge_powers(step(top, self.x) / below)
+                    return self._limit(through_hazard(ratio) if ratio.has(f) and ratio.has(R) else ratio, depth + 1)
             except Indeterminate:
                 continue
         raise Indeterminate
@@ -257,9 +277,11 @@ class Limit:
         if age == sp.oo:
             if name in ("mu", "I"):
                 return self._settled(call.func(sp.oo))
-            if name in ("M", "Et") or (name == "H" and law.stated != "h"):
+            if name in ("M", "Et") and not law.surely_ends and self._sign(self._limit(R(self.x), depth)):
+                raise Indeterminate
+            if name in ("M", "Et") or (name == "H" and law.surely_ends):
                 return sp.oo
-            if name in ("R", "F", "f") and law.stated != "h":
+            if name in ("R", "F", "f") and law.surely_ends:
                 return sp.Integer(int(name == "F"))
             if name == "M'":  # the elementary renewal theorem
                 return 1 / self._settled(mu(sp.oo))
@@ -268,6 +290,8 @@ class Limit:
                 return sp.S.Zero if final == sp.oo else 1 / final if self._sign(final) else sp.oo
             if name == "h" and written_out(law.formula("h"), law).has(Phi, sp.uppergamma):  # l'Hôpital's rule on f/R
                 return self._limit(substitute(-density_log_slope(law), {AGE: call.args[0]}), depth)
+            if name == "f" and law.stated == "R":  # R has a limit, so its slope has none but zero
+                return sp.S.Zero
         if not supplies(name):
             raise Indeterminate
         return self._limit(substitute(law.formula(name), {AGE: call.args[0]}), depth)

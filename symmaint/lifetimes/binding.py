@@ -1,7 +1,7 @@
 """What the generic functions of a formula stand for."""
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 
 import sympy as sp
 
@@ -12,6 +12,7 @@ from symmaint.symbolic.derivatives import as_cases, by_formula
 from symmaint.symbolic.equivalence import attempt
 from symmaint.symbolic.facts import Facts, facts_of
 from symmaint.symbolic.functions import F, H, I, R, f, generic_names, h, is_generic, mu, t
+from symmaint.symbolic.geometric import geometric_sum
 from symmaint.symbolic.goal import Assumptions
 from symmaint.symbolic.substitution import (
     BINDERS,
@@ -94,25 +95,32 @@ def _close(binding: Binding, expr: sp.Basic, facts: Facts) -> sp.Basic:
         _close(binding, low, facts),
         _close(binding, high, facts),
     )
+    if isinstance(expr, sp.Sum) and low.is_Integer and generic_names(body):
+        low += int(attempt(lambda: substitute(body, {variable: low})) == 0)  # 0 h(0) is zero even if h(0) has no value
     whole = bind_over(expr.func, body, variable, low, high)
-    if not isinstance(expr, sp.Integral):
+    is_endless_sum = isinstance(expr, sp.Sum) and high == sp.oo
+    if not (isinstance(expr, sp.Integral) or is_endless_sum):
         return whole
     if body == h(variable) and high != sp.oo:
         return H(high) - H(low)
     needs_lifetime = any(map(supplies, generic_names(body)))
     written = written_out(body, binding.law) if needs_lifetime else body
+    if is_endless_sum:
+        forms = (attempt(partial(geometric_sum, term, whole, facts)) for term in (body, written))
+        return next((form for form in forms if form is not None), whole)
     found = attempt(lambda: integrate(written, variable, low, high, facts, whole))
     return whole if found is None else found
 
 
 def _whole_life(binding: Binding, function: type, facts: Facts) -> sp.Expr:
-    """mu, I, F or R at infinity. A user's hazard may leave a chance of never failing."""
+    """mu, I, F or R at infinity."""
+    law = binding.law
     if function in (F, R):
-        failing = _close(binding, sp.Integral(f(t), (t, 0, sp.oo)), facts) if binding.law.stated == "h" else sp.S.One
+        if not law.surely_ends and law.stated == "R":
+            return function(sp.oo)
+        failing = sp.S.One if law.surely_ends else _close(binding, sp.Integral(f(t), (t, 0, sp.oo)), facts)
         return failing if function is F else 1 - failing
     by_survival, by_density = (_close(binding, sp.Integral(body, (t, 0, sp.oo)), facts) for body in (R(t), t * f(t)))
-    if function is I or (
-        by_survival.has(sp.Integral) and not by_density.has(sp.Integral) and binding.law.stated != "h"
-    ):
+    if function is I or (by_survival.has(sp.Integral) and not by_density.has(sp.Integral) and law.surely_ends):
         return by_density
     return by_survival

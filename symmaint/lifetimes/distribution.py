@@ -37,6 +37,11 @@ class Distribution:
         return bool(self.given.has(sp.Piecewise))
 
     @property
+    def surely_ends(self) -> bool:
+        """A user's formula may leave a chance of never failing."""
+        return self.family not in ("hazard", "survival") or bool(self.support())
+
+    @property
     def facts(self) -> Facts:
         return facts_of(self.ranges)
 
@@ -51,7 +56,7 @@ class Distribution:
 
     def support(self) -> list[sp.Basic]:
         """The bounds on AGE, for a lifetime that has one formula between them and ends at the upper. Else none."""
-        cases = self.given.args if isinstance(self.given, sp.Piecewise) else ()
+        cases = list(self.given.args) if isinstance(self.given, sp.Piecewise) else []
         if not 2 <= len(cases) <= 3 or cases[-1].expr not in (0, sp.oo) or any(case.expr != 1 for case in cases[:-2]):
             return []
         bounds = [*(~case.cond for case in cases[:-2]), cases[-2].cond]

@@ -97,6 +97,14 @@ class Lifetime:
 
         return evaluate(as_expression(formula, "formula"), self, values or {}, digits)
 
+    def __eq__(self, other: object) -> bool:
+        """Lifetimes that hold arrays are equal only to themselves."""
+        is_plain = isinstance(other, Lifetime) and not any(map(is_array, self._arguments.values()))
+        return self is other or (is_plain and repr(self) == repr(other))
+
+    def __hash__(self) -> int:
+        return hash(repr(self))
+
     def __repr__(self) -> str:
         shown = {name: f"<{len(v)} values>" if is_array(v) else to_text(v) for name, v in self._arguments.items()}
         return f"{self._family}({', '.join(f'{name}={value}' for name, value in shown.items())})"

@@ -87,12 +87,17 @@ class Argument:
     def _is_separated(self) -> bool:
         """Whether left - right decides the slope's sign through a constant, with no pole or case in between."""
         sides = self.condition.sides
-        return not depends(sides.scale, self.x) and size(sides.left) <= _LONGEST // 2 and is_smooth(self.condition)
+        return not depends(sides.scale, self.x) and size(sides.left) <= _LONGEST and is_smooth(self.condition)
 
     @cached_property
     def left_derivative(self) -> sp.Expr | None:
         if not self._is_separated or size(found := sp.Mul(*self.condition.growth)) > _LONGEST:
             return None
+        deciding = self.condition.growth[1]
+        if depends(deciding, self.x) and size(deciding) > _LONGEST // 3 and not self._facts.sign(deciding).strict:
+            return None  # a proviso this long says no more than the derivative itself
+        if free_symbols(deciding) == {self.x} and not generic_names(deciding) and not self._facts.sign(deciding).strict:
+            return None  # nothing that could be assumed would settle its sign
         return found
 
     def _at(self, expr: sp.Expr, end: sp.Expr) -> sp.Expr | None:
@@ -126,7 +131,24 @@ class Argument:
 
     @cached_property
     def threshold(self) -> sp.Basic | None:
-        return self._beyond(-1) if self.left_derivative is not None else None
+        return self._beyond(-1) if self._may_rise else None
+
+    @cached_property
+    def _may_rise(self) -> bool:
+        if self.left_derivative is None or (deciding := self.condition.growth[1]) == 0:
+            return False
+        return not any(self._facts.decide(proviso) is False for proviso in self._provisos(deciding))
+
+    def _supposing(self, provisos: Sequence[sp.Basic], then: str) -> Words:
+        """ "If ... and ..., " for the provisos that are open, and the start of what follows."""
+        words: Words = ()
+        for proviso in (proviso for proviso in provisos if self._facts.decide(proviso) is None):
+            is_hazard_slope = proviso.rhs == 0 and is_generic(proviso.lhs) and proviso.lhs.func.__name__ == "h'"
+            stated: Words = (proviso, " for all ", self.x) if depends(proviso, self.x) else (proviso,)
+            if is_hazard_slope and proviso.rel_op == ">":
+                stated = ("the hazard is strictly increasing",)
+            words += (" and " if words else "If ", *stated)
+        return (*words, f", {then}") if words else (then[0].upper() + then[1:],)
 
     def _provisos(self, deciding: sp.Expr) -> list[sp.Basic]:
         """What makes the slope rise: the scale keeps its usual sign, and the deciding factor has that sign too."""
@@ -185,7 +207,12 @@ class Argument:
         condition = self.condition
         if condition.decision.integer:
             verb = "rising" if condition.goal.maximize else "falling"
-            words: Words = (f"The objective stops {verb} at an ", self.x, " with")
+            sides = condition.sides
+            usual = [] if depends(sides.scale, self.x) else self._provisos(sp.S.One)
+            usual = [proviso for proviso in usual if self._facts.decide(proviso) is None]
+            words: Words = (*self._supposing(usual, f"the objective stops {verb} at an "), self.x, " with")
+            if usual:
+                return Step("Condition", words, (sp.Ge(sides.left, sides.right, evaluate=False),))
         elif not depends(condition.sides.left, self.x):
             return Step(
                 "Condition", ("The derivative keeps its sign for all ", self.x, ", so the optimum is at an end.")
@@ -203,19 +230,12 @@ class Argument:
         positive, deciding = self.condition.growth
         provisos = self._provisos(deciding)
         change = "difference" if self.condition.decision.integer else "derivative"
-        if deciding == 0 or any(self._facts.decide(proviso) is False for proviso in provisos):
-            words: Words = (f"No root is a {best}, so the optimum is at an end: the left side has the {change}",)
-            return Step("Uniqueness", words, (self.left_derivative,))
-        words = ()
-        for index, proviso in enumerate(provisos):
-            is_hazard_slope = proviso.rhs == 0 and is_generic(proviso.lhs) and proviso.lhs.func.__name__ == "h'"
-            stated: Words = (
-                ("the hazard is strictly increasing",) if is_hazard_slope and proviso.rel_op == ">" else (proviso,)
-            )
-            words += (" and " if index else "If ", *stated)
+        if not self._may_rise:
+            words = self._supposing(provisos * (deciding != 0), f"no root is a {best}, so the optimum is at an end")
+            return Step("Uniqueness", (*words, f": the left side has the {change}"), (self.left_derivative,))
         integer = self.condition.decision.integer
-        what = "the first such " if integer else "there is at most one root, and it"
-        words += (f", {what}" if words else what.capitalize(), *[self.x] * integer, f" is the global {best}. ")
+        words = self._supposing(provisos, "the first such " if integer else "there is at most one root, and it")
+        words += (*[self.x] * integer, f" is the global {best}. ")
         words += (f"This is because the left side is {'then ' * bool(provisos)}monotone: its {change}",)
         if positive != 1 and not deciding.is_number and size(deciding) < 12:
             words += (", a positive factor times ", deciding, ",")
@@ -224,14 +244,14 @@ class Argument:
 
     def _end_steps(self) -> list[Step]:
         decision, sides = self.condition.decision, self.condition.sides
-        if self.left_derivative is None or not depends(sides.left, self.x):
+        if not self._may_rise or not depends(sides.left, self.x):
             return []
         found = []
         for side, end in ((-1, decision.low), (1, decision.high)):
             if (beyond := self._beyond(side)) is not None:
                 words = ("In that case the optimum is ", _equation(self._star, end), " exactly if")
                 found.append(Step("Boundary", words, (beyond,)))
-        if decision.high == sp.oo and not decision.integer:
+        if decision.high == sp.oo and not decision.integer and not sides.left.is_polynomial(self.x):
             whole_life = {h(self.x): h(sp.oo), mu(self.x): mu(sp.oo), F(self.x): sp.S.One}
             limit = sides.left.xreplace(whole_life) if not sides.left.has(R(self.x)) else sides.left
             rising = (self._facts.sign(sides.scale).strict or 1) > 0
@@ -290,7 +310,8 @@ class Argument:
                 )
                 found.append(Step("Lifetime", stated, (_equation(left, right),)))
         if never:
-            return [*found, Step("Closed form", ("With this lifetime no root is an optimum, which lies at an end.",))]
+            ending = self._supposing(provisos or (), "no root is an optimum with this lifetime: it lies at an end.")
+            return [*found, Step("Closed form", ending)] if law else []
         if self.closed_form is None:
             return (
                 [*found, Step("Closed form", ("None was found; `symmaint solve` gives any number of digits.",))]
@@ -299,20 +320,17 @@ class Argument:
             )
         short = None if integer else attempt(lambda: short_closed_form(sides, self.x, self.binding, self._facts))
         shown = min(self.closed_form, short or self.closed_form, key=size)
-        words: Words = ()
-        for index, proviso in enumerate(provisos or ()):
-            words += (" and " if index else "If ", proviso)
         if provisos is None:
-            words = (
+            words: Words = (
                 (f"A stationary point, where it lies in the {'support' if self._support else 'domain'}, is",)
                 if not integer
                 else ("The difference is zero at",)
             )
             return [*found, Step("Closed form", words, (_equation(self.x, shown),))]
         if integer:
-            words += (", the" if words else "The", " optimum is the least ", self.x, " in the domain with")
+            words = (*self._supposing(provisos, "the optimum is the least "), self.x, " in the domain with")
             return [*found, Step("Closed form", words, (sp.Ge(self.x, shown, evaluate=False),))]
-        words += (", the" if words else "The", " optimum, where this lies in the domain, is")
+        words = self._supposing(provisos, "the optimum, where this lies in the domain, is")
         used = free_symbols(shown)
         return [
             *found,

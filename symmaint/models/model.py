@@ -1,19 +1,20 @@
 """A model is one objective. Its conditions, optima and sweeps are all derived from that."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 import sympy as sp
 
 from symmaint.displayed import Displayed
 from symmaint.errors import InputError, suggestion
-from symmaint.formulas.ranges import decision_text, read_assumptions, read_decision
+from symmaint.formulas.ranges import assumptions_of, decision_text, read_assumptions, read_decision
 from symmaint.formulas.scope import Scope
 from symmaint.formulas.values import Value, as_expression
 from symmaint.lifetimes.families import Lifetime
 from symmaint.symbolic.conditions import derive_condition
 from symmaint.symbolic.functions import LIFETIME_FUNCTIONS
-from symmaint.symbolic.goal import Decision, Goal, Optimum, functions_needed
+from symmaint.symbolic.functions import symbol as symbol_named
+from symmaint.symbolic.goal import Assumptions, Decision, Goal, Optimum, functions_needed
 from symmaint.symbolic.substitution import depends, free_symbols
 
 if TYPE_CHECKING:
@@ -59,16 +60,18 @@ class Model(Displayed):
         symbol: str = "C",
         define: Mapping[str, Value] | None = None,
     ) -> None:
-        described = {
-            str(key): Parameter(value) if isinstance(value, str) else Parameter(*value)
-            for key, value in (parameters or {}).items()
-        }
+        described = {str(key): _described(str(key), value) for key, value in (parameters or {}).items()}
         own = as_expression(objective, "objective")
         scope = Scope(generic_functions=sorted(functions_needed(own) - set(LIFETIME_FUNCTIONS)))
         ranges = [parameter.range for parameter in described.values() if parameter.range]
         domains = list(over) if isinstance(over, list | tuple) else [over]
         decisions = [read_decision(str(domain), scope) for domain in domains]
         assumptions = read_assumptions([*ranges, *([assume] if isinstance(assume, str) else assume)], scope)
+        theirs = {found.name: found for found in objective.free_symbols} if isinstance(objective, sp.Expr) else {}
+        for index, decision in enumerate(decisions):
+            if theirs.pop(decision.name, decision.variable).is_integer and not decision.integer:
+                decisions[index] = read_decision(f"integer {decision_text(decision)}", scope)
+        assumptions |= _sympys_assumptions(theirs.values())
         shorthands = {key: as_expression(value, key) for key, value in (define or {}).items()}
         self._set(
             checked_goal(Goal(own, tuple(decisions), maximize, assumptions)), name, description, symbol, shorthands
@@ -173,6 +176,24 @@ class Model(Displayed):
         text = to_text(self._goal.objective)
         shown = text if len(text) <= 90 else text[:87] + "..."
         return f"<Model {self.name}: {'maximise' if self.maximize else 'minimise'} {shown} over {', '.join(self.over)}>"
+
+
+def _described(name: str, value: object) -> Parameter:
+    parts = [value] if isinstance(value, str) else value
+    if not isinstance(parts, list | tuple) or len(parts) > 2 or not all(isinstance(part, str) for part in parts):
+        raise InputError(f"parameters['{name}'] is its meaning, or (meaning, range), as text. Give values to solve.")
+    return Parameter(*parts)
+
+
+def _sympys_assumptions(symbols: Iterable[sp.Symbol]) -> Assumptions:
+    """What a caller's symbols say of themselves, where that is not our rule that they are positive."""
+    found = Assumptions()
+    for theirs in symbols:
+        own = symbol_named(theirs.name)
+        signs = ((theirs.is_negative, own < 0), (theirs.is_nonpositive, own <= 0), (theirs.is_nonnegative, own >= 0))
+        found |= assumptions_of([] if theirs.is_positive else [bound for is_so, bound in signs if is_so][:1])
+        found |= Assumptions(integers=frozenset([own] if theirs.is_integer else []))
+    return found
 
 
 def range_text(goal: Goal, parameter: sp.Symbol) -> str:

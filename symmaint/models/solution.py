@@ -1,6 +1,7 @@
 """What solving returns."""
 
 from collections.abc import Mapping
+from copy import deepcopy
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -32,7 +33,7 @@ class Solution(Displayed):
 
     def to_dict(self) -> dict[str, Any]:
         """What `symmaint solve --json` prints: real numbers as decimal strings."""
-        return dict(self._json)
+        return deepcopy(dict(self._json))
 
     def __repr__(self) -> str:
         def short(text: object) -> str:

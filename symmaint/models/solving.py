@@ -9,7 +9,7 @@ from flint import arb, fmpq
 
 from symmaint import limits
 from symmaint.clock import OutOfTime, within
-from symmaint.errors import InputError, SolveError, suggestion
+from symmaint.errors import InputError, NoOptimum, SolveError, suggestion
 from symmaint.formulas.values import Value
 from symmaint.lifetimes.binding import Binding
 from symmaint.lifetimes.families import Lifetime
@@ -118,6 +118,8 @@ def _solution(goal: Goal, outcome: Outcome, digits: int) -> Solution:
     computed = {name: partial(point.decision, name) for name in integers} | {"objective": point.objective}
     found = {name: established(compute, digits, slow) for name, compute in computed.items()}
     balls = {name: ball for name, (ball, _) in found.items()}
+    if is_infinite(balls["objective"]):
+        raise NoOptimum("The objective diverges at its best point. Check its signs, or bound the domain.")
     inner = point.inner()
     sure = min(digits if is_vanishing(ball) else right_digits(ball, digits) for ball in balls.values())
     if not sure and (outcome.best.kind != "infinite" or not right_digits(balls["objective"], digits)):
@@ -128,7 +130,7 @@ def _solution(goal: Goal, outcome: Outcome, digits: int) -> Solution:
     notes = [outcome.best.note, inner.best.note if inner else ""]
     if sure < digits:
         notes.append(f"Only {sure} of the {digits} digits could be established, and only those are shown.")
-    shown = {name: _reported(ball, digits, integers.get(name, False)) for name, ball in balls.items()}
+    shown = {name: _reported(ball, sure or digits, integers.get(name, False)) for name, ball in balls.items()}
     ties = [
         {
             name: _reported(to_digits(partial(Point(goal, tie).decision, name), digits), digits, integers[name])
@@ -136,6 +138,9 @@ def _solution(goal: Goal, outcome: Outcome, digits: int) -> Solution:
         }
         for tie in outcome.ties
     ]
+    first, last = (goal.decisions[index].name for index in (0, -1))
+    places = (_reported(to_digits(tie.point, digits), digits) for tie in (inner.ties if inner else ()))
+    ties = [{first: shown[first], last: place} for place in places] + ties
     kinds = {outcome.best.kind, inner.best.kind if inner else "interior"}
     kind = next(kind for kind in ("infinite", "boundary", "interior") if kind in kinds)
     is_global = "proved" if outcome.proved and (inner is None or inner.proved) else "searched"

@@ -9,8 +9,8 @@ from flint import fmpq
 from symmaint.errors import InputError
 from symmaint.formulas.to_text import to_text
 from symmaint.lifetimes.binding import Binding
-from symmaint.numeric.machine import Values, run, truth
-from symmaint.numeric.precision import ROUGH_BITS, Number, Undefined, sign, working
+from symmaint.numeric.machine import Values, rational, run, truth
+from symmaint.numeric.precision import ROUGH_BITS, Number, Undefined, is_finite, is_infinite, sign, working
 from symmaint.numeric.program import Program, compiled
 from symmaint.symbolic.goal import Assumptions, Goal, functions_needed
 from symmaint.symbolic.substitution import free_symbols
@@ -18,7 +18,8 @@ from symmaint.symbolic.substitution import free_symbols
 
 @lru_cache(maxsize=4096)
 def _gap(relation: sp.Basic, binding: Binding) -> Program:
-    gap = relation.lhs - relation.rhs
+    sides = [side for side in relation.args if not side.is_infinite]
+    gap = relation.lhs - relation.rhs if len(sides) != 1 else sides[0]
     return compiled((binding.closed(gap, Assumptions(signed=free_symbols(gap))),), binding)
 
 
@@ -27,7 +28,13 @@ def is_met(statement: sp.Basic, binding: Binding, values: Values) -> bool | None
 
     def gap_sign(relation: sp.Basic) -> int | None:
         program = _gap(relation, binding if functions_needed(relation) else Binding())
-        return sign(run(program, values)) if values.keys() >= set(program.symbols) else None
+        if not values.keys() >= set(program.symbols):
+            return None
+        value = run(program, values)
+        if sum(bool(side.is_infinite) for side in relation.args) != 1:
+            return sign(value)
+        left, right = (rational(side) if side.is_infinite else value for side in relation.args)
+        return int(left > right) - int(left < right) if is_finite(value) or is_infinite(value) else None
 
     try:
         with working(2 * ROUGH_BITS):

@@ -33,6 +33,8 @@ from symmaint.numeric.problem import Problem
 from symmaint.numeric.roots import Root
 from symmaint.symbolic.monotonicity import common_sign
 
+MOST_TIES = 20
+
 
 class Instance:
     """A problem with values for its parameters."""
@@ -173,6 +175,15 @@ class End(Candidate):
         return observed_limit(curve, self.instance.axis, self.side, self.instance.problem.decision.integer)
 
 
+class Unbounded(NoOptimum):
+    """A theorem about where the optimum lies can still be checked."""
+
+    towards: Candidate
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return NoOptimum, self.args
+
+
 @dataclass(frozen=True)
 class Outcome:
     """The global minimum, those tied with it, and the local minima that lost."""
@@ -184,14 +195,16 @@ class Outcome:
 
 
 def _checked_loss(candidate: Candidate, bits: int) -> Number:
-    loss = sharpened(candidate.loss, bits, 2 * bits + 300)
+    loss = sharpened(candidate.loss, bits, 2 * bits + candidate.instance.loss.most_bits)
     instance = candidate.instance
     if loss < 0 and is_infinite(loss):
         direction = "rises" if instance.problem.goal.maximize else "falls"
-        raise NoOptimum(
+        error = Unbounded(
             f"The objective diverges: it {direction} without bound towards {instance.where(candidate.point())}. "
             "Check its signs, or bound the domain."
         )
+        error.towards = candidate
+        raise error
     if not (is_finite(loss) or is_infinite(loss)):
         raise SolveError(
             f"The objective diverges, or has no limit that can be established, at {instance.where(candidate.point())}. "
@@ -208,6 +221,10 @@ def choose(candidates: Sequence[Candidate], proved: bool) -> Outcome:
         left = [
             c for c, loss in zip(left, losses, strict=True) if is_finite(loss) and not any(loss > o for o in losses)
         ]
+        if len(left) > MOST_TIES + 2 and bits > 100:
+            with working(ROUGH_BITS):
+                left.sort(key=lambda candidate: ORDER(candidate.point()))
+            left = left[:MOST_TIES] + left[-1:]
         exact = all(type(loss) is fmpq for loss in losses)
         if len(left) < 2 or exact or bits > left[0].instance.loss.most_bits // 3:
             break
@@ -216,4 +233,6 @@ def choose(candidates: Sequence[Candidate], proved: bool) -> Outcome:
     if len(left) > 1:
         with working(ROUGH_BITS):
             left.sort(key=lambda candidate: ORDER(candidate.point()))
-    return Outcome(left[0], proved, tuple(left[1:]), tuple(c for c in candidates if c not in left))
+    if len(left) > MOST_TIES and left[-1].kind == "infinite" and not exact:
+        left = left[-1:]  # these are no ties, but gains too small to be seen on the way to the limit
+    return Outcome(left[0], proved, tuple(left[1 : MOST_TIES + 1]), tuple(c for c in candidates if c not in left))

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import pairwise
 
 import sympy as sp
 from flint import arb, ctx, fmpq
@@ -117,9 +118,9 @@ def observed_limit(curve: Curve, axis: Axis, side: int, integer: bool) -> Number
 
     if integer:
         first = max(0, int(axis.low)).bit_length() + 1
-        near = [fmpq(2) ** (first + k) for k in range(9 if curve.program.has("optimum") else 12)]
+        near = [fmpq(2) ** (first + k) for k in range(11 if curve.program.has("optimum") else 12)]
         return _settled(value, near) if curve.program.grows_costly else _far_then_near(value, axis, 1, near, True)
-    near = [axis.point(side * (2 + k * 0.75)) for k in range(3 if curve.program.has("renewal") else 40)]
+    near = [axis.point(side * (2 + k * 0.75)) for k in range(4 if curve.program.has("renewal") else 40)]
     return _settled(value, near) if curve.program.has("renewal") else _far_then_near(value, axis, side, near, False)
 
 
@@ -147,7 +148,7 @@ def _settled(value: Callable[[Number], Number], points: list[Number], extrapolat
     if len(seen) < 3:
         return UNRESOLVED
     steps = [after - before for before, after in zip(seen, seen[1:], strict=False)]
-    if all(abs(after) >= abs(before) * 0.999 and after * before > 0 for before, after in zip(steps[-3:-1], steps[-2:])):  # noqa: B905
+    if all(abs(after) >= abs(before) * 0.999 and after * before > 0 for before, after in pairwise(steps[-3:])):
         return INFINITY if steps[-1] > 0 else -INFINITY
     if not abs(steps[-1]) < abs(steps[-2]) * 0.9 and not steps[-1].contains(0):
         return UNRESOLVED

@@ -61,7 +61,9 @@ def _points(instance: Instance, inside: list[Number]) -> list[Number]:
     points = [axis.point(octave * _OCTAVE) for octave in octaves]
     if is_infinite(axis.low) and is_infinite(axis.high):
         points += [ZERO, *(middle(side * arb(2) ** octave) for octave in octaves if octave < 0 for side in (-1, 1))]
-    elif not is_infinite(axis.low) and not is_infinite(axis.high):
+    elif axis.holds(ZERO):
+        points += [middle(side * arb(2) ** octave) for octave in octaves for side in (-1, 1)]
+    if not is_infinite(axis.low) and not is_infinite(axis.high):
         parts = 24 if program.is_costly else 64 if has_named_law else 256
         points += [middle(axis.low + (axis.high - axis.low) * fmpq(part, parts)) for part in range(1, parts)]
     pairs = zip(instance.marks, instance.marks[1:], strict=False)

@@ -1,19 +1,24 @@
 """Places where a formula may do something sudden, read from the formula itself."""
 
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import sympy as sp
+from flint import ctx
 
 from symmaint.lifetimes.binding import Binding
 from symmaint.lifetimes.distribution import AGE, supplies
 from symmaint.numeric.machine import Values, run
-from symmaint.numeric.precision import Number, Undefined, is_finite
+from symmaint.numeric.precision import Number, Undefined, is_finite, working
 from symmaint.numeric.program import compiled
 from symmaint.symbolic.derivatives import as_cases
+from symmaint.symbolic.equivalence import attempt
 from symmaint.symbolic.functions import is_generic
+from symmaint.symbolic.polynomials import factors
 from symmaint.symbolic.substitution import BINDERS, depends, free_symbols, parts, substitute
 from symmaint.symbolic.terms import affine
+
+_COSTLY_BITS = 700  # a place that holds a quadrature is not worth more
 
 
 def _nodes(expr: sp.Basic, x: sp.Symbol, binding: Binding) -> Iterator[sp.Basic]:
@@ -64,7 +69,8 @@ def _evaluated(places: tuple[sp.Expr, ...], binding: Binding, values: Values) ->
     for place in places:
         program = compiled((place,), binding)
         try:
-            point = run(program, values) if values.keys() >= set(program.symbols) else None
+            with working(min(ctx.prec, _COSTLY_BITS) if program.is_costly else ctx.prec):
+                point = run(program, values) if values.keys() >= set(program.symbols) else None
         except Undefined:
             continue
         if point is not None and is_finite(point) and all(point != other for other in found):
@@ -80,3 +86,28 @@ def switch_points(expr: sp.Expr, x: sp.Symbol, binding: Binding, values: Values)
 def centres(expr: sp.Expr, x: sp.Symbol, binding: Binding, values: Values) -> list[Number]:
     """The zeros of sums such as x - 100, about which a narrow peak, a well or a pole may lie."""
     return _evaluated(_centres(expr, x, binding), binding, values)
+
+
+@lru_cache(maxsize=1024)
+def pole_places(expr: sp.Expr, x: sp.Symbol) -> tuple[sp.Expr, ...]:
+    """The zeros of the linear factors of what is divided by, or has its logarithm taken."""
+    risky = (node for node in _nodes(expr, x, Binding()) if isinstance(node, sp.log) or node.is_Pow)
+    inner = {node.args[0] for node in risky if not (node.is_Pow and node.exp.is_positive)}
+    known = [part for part in inner if free_symbols(part) <= free_symbols(expr)]
+    lines = {line for part in known for line, _ in (attempt(partial(factors, part)) or (1, [(part, 1)]))[1]}
+    return _zeros(tuple(sorted(lines, key=sp.default_sort_key)), x)
+
+
+def poles(expr: sp.Expr, x: sp.Symbol, binding: Binding, values: Values) -> list[Number]:
+    return _evaluated(pole_places(expr, x), binding, values)
+
+
+@lru_cache(maxsize=1024)
+def wave_rates(expr: sp.Expr, x: sp.Symbol, binding: Binding) -> tuple[sp.Expr, ...]:
+    lines = (affine(node.args[0], x) for node in _nodes(expr, x, binding) if isinstance(node, sp.sin | sp.cos | sp.tan))
+    return tuple({line[0] for line in lines if line})
+
+
+def frequencies(expr: sp.Expr, x: sp.Symbol, binding: Binding, values: Values) -> list[Number]:
+    """The factors of x in sines and cosines."""
+    return _evaluated(wave_rates(expr, x, binding), binding, values)

@@ -13,7 +13,7 @@ from symmaint.numeric.landmarks import switch_points
 from symmaint.numeric.machine import Function, Values, run
 from symmaint.numeric.memo import Memo, values_key
 from symmaint.numeric.precision import ROUGH_BITS, ZERO, Number, Undefined, estimating, middle, sharpened, working
-from symmaint.numeric.program import compiled
+from symmaint.numeric.program import Program, compiled
 from symmaint.numeric.renewal import Law, Renewal
 from symmaint.symbolic.functions import F, H, R, f, h
 
@@ -92,10 +92,24 @@ def check_lifetime(binding: Binding, values: Values) -> None:
             raise InputError(
                 f"The {law.family} formula {fault} at t = {float(age):.3g}, so it is no lifetime. Mend it."
             )
+    for kink in switch_points(law.given, AGE, _lifetime_only(binding), values):
+        if kink > 0 and _jumps(survival, values, kink):
+            raise InputError(
+                f"With this {law.family} formula a share of all lives ends at exactly t = {float(kink):.6g}. "
+                "A lifetime needs a density: spread that share over an interval."
+            )
     first = sharpened(lambda: run(survival, {**values, AGE: fmpq(1, 10**3000)}), 30)
     if abs(first - 1) > fmpq(1, 10**9):
         fault = "has no finite integral from 0" if law.stated == "h" else f"starts at {float(first):.6g}, not at 1"
         raise InputError(f"The {law.family} formula {fault}, so it is no lifetime. Mend it.")
+
+
+def _jumps(survival: Program, values: Values, age: Number) -> bool:
+    """Whether R has settled just before the age, and is lower just after it."""
+    with working(3 * ROUGH_BITS if not survival.is_costly else ROUGH_BITS, rigorous=False):
+        shares = (-fmpq(1, 2**50), -fmpq(1, 2**100), fmpq(1, 2**100))
+        near, nearer, after = (run(survival, {**values, AGE: age * (1 + share)}) for share in shares)
+        return bool(abs(near - nearer) < abs(nearer - after) / 1000 and abs(nearer - after) > fmpq(1, 10**12))
 
 
 def renewal_step(detail: tuple[Binding, int], values: Values, time: Number) -> Number:

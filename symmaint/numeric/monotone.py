@@ -28,6 +28,12 @@ def walk(instance: Instance, last: Number, u: float, side: int, step: float, unt
     return None
 
 
+def _keeps_gaining(instance: Instance, side: int) -> bool:
+    """Whether the slope, far out, still gains as a logarithm does, and so will reach zero."""
+    near, far, farther = (instance.slope.resolved(instance.axis.point(side * u)) for u in (100.0, 200.0, 400.0))
+    return bool(side * (farther - far) > side * (far - near) > 0)
+
+
 def solve_monotone(instance: Instance, trend: int) -> Outcome | None:
     axis = instance.axis
     if trend < 0:  # the loss rises and then falls
@@ -41,6 +47,8 @@ def solve_monotone(instance: Instance, trend: int) -> Outcome | None:
     at_end = instance.slope_towards(side) if trend and not minimum else found
     if minimum is None and at_end in (side, None):
         minimum = walk(instance, start, u, side, 6.0, axis.reach(side) if at_end else 1000.0)
+        if minimum is None and at_end is None and _keeps_gaining(instance, side):
+            at_end, minimum = side, walk(instance, start, u, side, 1536.0, 1536.0)
         if minimum is None and at_end:
             raise SolveError(
                 f"There is an optimum, but it lies too near {instance.where(axis.end(side))} to be computed. "

@@ -98,7 +98,8 @@ def _search(goal: Goal, binding: Binding, values: Values) -> Outcome:
         if instance.problem.decision.integer:
             return IntegerSearch(instance).outcome()
         if not instance.axis.low < instance.axis.high:
-            if instance.axis.low > instance.axis.high:
+            decision = instance.problem.decision
+            if instance.axis.low > instance.axis.high or not (decision.low_included and decision.high_included):
                 raise SolveError(f"The domain of {instance.problem.x} is empty for these values. Check its ends.")
             return choose([End(instance, -1)], proved=True)
         trend = instance.trend()

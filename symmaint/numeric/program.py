@@ -104,7 +104,8 @@ class Case(NamedTuple):
 
 
 def is_fallback(case: Case) -> bool:
-    return isinstance(case.value.expressions[0], sp.Integral) and case.value.expressions[0].limits[-1][2] != sp.oo
+    value = case.value.expressions[0]
+    return isinstance(value, sp.Integral | sp.Sum) and (value.limits[-1][2] == sp.oo) == isinstance(value, sp.Sum)
 
 
 @lru_cache(maxsize=4096)

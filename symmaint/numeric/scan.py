@@ -1,5 +1,6 @@
 """The search for a global minimum where nothing is proved: every local minimum, kink and end is compared."""
 
+from itertools import pairwise
 from math import log
 
 from flint import arb, ctx, fmpq
@@ -11,6 +12,7 @@ from symmaint.numeric.curve import Curve
 from symmaint.numeric.grid import scan_points
 from symmaint.numeric.landmarks import switch_points
 from symmaint.numeric.monotone import minimum_between, walk
+from symmaint.numeric.poles import refuse_poles
 from symmaint.numeric.precision import (
     ORDER,
     ROUGH_BITS,
@@ -19,14 +21,18 @@ from symmaint.numeric.precision import (
     Undefined,
     is_finite,
     is_infinite,
+    middle,
+    sharpened,
     sign,
     working,
 )
 from symmaint.numeric.roots import Root, halfway
+from symmaint.numeric.waves import Waves
 from symmaint.symbolic.terms import affine
 
 _KINK_BITS = 200  # the slope is taken this close to either side of a kink
 _MOST_REFINEMENTS = 600
+_MOST_LIVES = 10**6
 
 
 class Sample:
@@ -41,6 +47,7 @@ class Scan:
     def __init__(self, instance: Instance) -> None:
         self.instance, self.axis = instance, instance.axis
         self.both = Curve(instance.problem.scan_program, instance.values)
+        self.kink_bits = ROUGH_BITS // 2 if self.both.program.has_double("integral") else _KINK_BITS
         self.undefined: list[tuple[Number, Undefined]] = []
 
     def sample(self, point: Number, bits: int = ROUGH_BITS) -> Sample:
@@ -58,21 +65,28 @@ class Scan:
         return found
 
     def outcome(self) -> Outcome:
-        points = scan_points(self.instance)
+        refuse_poles(self.instance)
+        points, waves = scan_points(self.instance), Waves(self.instance)
+        beyond = [point for point in points if not waves.covers(point)] if waves.points else []
+        if waves.points:
+            points = sorted([*filter(waves.covers, points), *waves.points], key=ORDER)
         kinks = self._kinks(points)
         samples = self._sampled(points)
         candidates: list[Candidate] = []
         at_kinks = []
         for kink in kinks:
-            with working(2 * _KINK_BITS):
+            with working(2 * self.kink_bits):
                 place = kink.point()
-                step = (abs(arb(place)) if place != 0 else self.axis.scale) * arb(2) ** -_KINK_BITS
+                step = (abs(arb(place)) if place != 0 else self.axis.scale) * arb(2) ** -self.kink_bits
                 near = {side: beside(place, side * step) for side in (-1, 1)}
-            sides = {side: self.sample(x, 2 * _KINK_BITS) for side, x in near.items() if self.axis.holds(x)}
+            sides = {side: self.sample(x, 2 * self.kink_bits) for side, x in near.items() if self.axis.holds(x)}
             samples = [s for s in samples if not near[-1] <= s.point <= near[1]] + list(sides.values())
             candidates += self._at_kink(kink, sides)
             at_kinks.append(near)
         self._refuse_undefined()
+        is_blind = not kinks and not any(sample.direction for sample in samples)
+        if is_blind and any(a.loss < b.loss or a.loss > b.loss for a, b in pairwise(samples)):
+            raise SolveError("The objective's derivative has no value anywhere. Check it with `symmaint derive`.")
         if kinks:
             samples.sort(key=lambda sample: ORDER(sample.point))
         stretches: list[list[Sample]] = [[]]
@@ -82,20 +96,12 @@ class Scan:
             stretches[-1].append(sample)
         for stretch in stretches:
             sloping = self._refined([sample for sample in stretch if sample.direction])
+            sloping = sloping if waves.points else self._closer_at_turns(sloping)
             turns = [(a, b) for a, b in zip(sloping, sloping[1:], strict=False) if a.direction < 0 < b.direction]
             candidates += [minimum_between(self.instance, a.point, b.point) for a, b in turns]
         for side, stretch in ((-1, stretches[0]), (1, stretches[-1][::-1])):
-            candidates += self._at_end(side, stretch)
-        return choose(candidates, proved=False)
-
-    def turns(self) -> list[Root]:
-        """Every place where the slope changes its sign."""
-        samples = self._sampled(scan_points(self.instance))
-        sloping = self._refined([sample for sample in samples if sample.direction])
-        pairs = zip(sloping, sloping[1:], strict=False)
-        return [
-            Root(self.instance.slope, a.point, b.point, b.direction) for a, b in pairs if a.direction != b.direction
-        ]
+            candidates += [] if waves.is_cut(side) else self._at_end(side, stretch)
+        return waves.outcome(candidates, beyond) if waves.points else choose(candidates, proved=False)
 
     def _sampled(self, points: list[Number]) -> list[Sample]:
         samples: list[Sample] = []
@@ -147,14 +153,13 @@ class Scan:
         return found
 
     def _at_kink(self, kink: Candidate, sides: dict[int, Sample]) -> list[Candidate]:
-        with working(2 * _KINK_BITS):
+        with working(2 * self.kink_bits):
             try:
                 on_it = kink.loss()
             except Undefined:
                 on_it = UNRESOLVED
-            apart = [
-                side for side, s in sides.items() if not abs(s.loss - on_it) <= (abs(s.loss) + fmpq(1, 2**60)) / 2**60
-            ]
+            slack = fmpq(1, 2 ** (self.kink_bits * 3 // 10))
+            apart = [side for side, s in sides.items() if not abs(s.loss - on_it) <= (abs(s.loss) + slack) * slack]
         if not apart:
             if any(sample.direction == -side for side, sample in sides.items()):
                 return []
@@ -162,7 +167,7 @@ class Scan:
                 kink.kind = "boundary"
             return [kink]
         lower = [side for side in apart if is_finite(sides[side].loss) and not sides[side].loss > on_it]
-        attained = [kink] if type(on_it) is fmpq or on_it.rel_accuracy_bits() > 60 else []
+        attained = [kink] if type(on_it) is fmpq or on_it.rel_accuracy_bits() > self.kink_bits * 3 // 10 else []
         return [*attained, *(BesideJump(kink, side) for side in lower if sides[side].direction != -side)]
 
     def _refined(self, samples: list[Sample]) -> list[Sample]:
@@ -192,6 +197,39 @@ class Scan:
                 index += 1
         return samples
 
+    def _closer_at_turns(self, samples: list[Sample]) -> list[Sample]:
+        """One change of sign may hide three. A named lifetime's own places already resolve what it does."""
+        law = self.instance.problem.binding.lifetime
+        if self.both.program.is_costly or (law and law.family not in ("hazard", "survival")):
+            return samples
+        found = samples[:1]
+        for first, second in pairwise(samples):
+            if first.direction != second.direction and len(found) < len(samples) + _MOST_REFINEMENTS:
+                places = (middle(first.point + (second.point - first.point) * fmpq(k, 32)) for k in range(1, 32))
+                between = (self.sample(place) for place in places if first.point < place < second.point)
+                found += [sample for sample in between if sample.direction]
+            found.append(second)
+        return found
+
+    def _past_the_renewals(self, last: Sample, end: End) -> Candidate:
+        """The scan of M stops after some lives. A loss that is falling there may still have to turn."""
+        if end.kind == "infinite" and sharpened(end.loss, 16, ROUGH_BITS) < last.loss:
+            return end
+        point = last.point
+        farthest = self.axis.high if end.kind == "infinite" else middle(self.axis.high * (1 - fmpq(1, 2**20)))
+        while (later := min(middle(2 * point), farthest, key=ORDER)) > point:
+            if (found := self.sample(later).direction) > 0:
+                return minimum_between(self.instance, point, later)
+            if not found or later > _MOST_LIVES * self.axis.scale:
+                if end.kind == "infinite" and not sharpened(end.loss, 16, ROUGH_BITS) > last.loss:
+                    break
+                raise SolveError(
+                    f"The objective still improves at {self.instance.where(point)}, beyond which the renewal function "
+                    "is not followed. Narrow the domain."
+                )
+            point = later
+        return end
+
     def _at_end(self, side: int, inward: list[Sample]) -> list[Candidate]:
         instance, end = self.instance, End(self.instance, side)
         known = [sample for sample in inward if sample.direction or sample.slope == 0 or is_infinite(sample.loss)]
@@ -204,7 +242,9 @@ class Scan:
             stopped_early = is_infinite(self.axis.end(side)) and abs(known[0].point) < self.axis.scale * 2**40
             falls_again = stopped_early and not unseen and instance.slope_towards(side) == -side
             return [end] if falls_again or (unseen and (end.included or side > 0)) else []
-        if not end.included and not self.both.program.has("renewal") and instance.slope_towards(side) == side:
+        if self.both.program.has("renewal"):
+            return [self._past_the_renewals(known[0], end) if side > 0 else end]
+        if not end.included and instance.slope_towards(side) == side:
             distance = abs(arb(known[0].point) - (0 if is_infinite(self.axis.end(side)) else self.axis.end(side)))
             u = side * max(abs(float((distance / self.axis.scale).log())), log(2))
             if found := walk(instance, known[0].point, u, side, 2.0, self.axis.reach(side)):

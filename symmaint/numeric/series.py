@@ -2,16 +2,20 @@
 
 import operator
 from collections.abc import Callable
+from functools import lru_cache
+from itertools import pairwise
 
 from flint import arb, ctx, fmpq
 
 from symmaint import limits
 from symmaint.errors import SolveError
+from symmaint.numeric.landmarks import centres
 from symmaint.numeric.machine import Function, Values
 from symmaint.numeric.memo import Memo, values_key
 from symmaint.numeric.precision import (
     INFINITY,
     ONE,
+    ORDER,
     UNRESOLVED,
     ZERO,
     Number,
@@ -23,8 +27,10 @@ from symmaint.numeric.precision import (
     widened,
 )
 from symmaint.numeric.program import Program
+from symmaint.numeric.quadrature import Quadrature
 
 _partial_results: Memo[list[Number]] = Memo(64)
+_ROUGH = ("cases", "sin", "cos", "tan", "floor", "ceiling", "sum", "product", "optimum")
 _EXACT_BITS = 2_000  # a harmonic sum's denominator would grow without end
 
 
@@ -60,13 +66,15 @@ def product_step(term: Program, values: Values, low: Number, high: Number) -> Nu
 
 def sum_step(term: Program, values: Values, low: Number, high: Number) -> Number:
     if is_infinite(high):
-        return _endless(Function(term, values), _whole(low))
+        return _endless(term, values, _whole(low))
     return _accumulate(term, values, low, high, operator.add, ZERO)
 
 
-def _endless(term: Function, first: int) -> Number:
-    """Add blocks of doubling length until one no longer counts. Terms that fall like a power are extrapolated."""
+def _endless(program: Program, values: Values, first: int) -> Number:
+    """Add blocks of doubling length until one no longer counts, or the rest can be integrated or extrapolated."""
     estimating()
+    term, is_smooth = Function(program, values), not any(map(program.has, _ROUGH))
+    last_peak = max([ZERO, *centres(program.expressions[0], program.variable, program.binding, values)], key=ORDER)
     total, sizes, totals, start = arb(0), [], [], first
     for length in (16, *(16 * 2**k for k in range(10))):
         terms = [arb(term(fmpq(index))) for index in range(start, start + length)]
@@ -75,14 +83,58 @@ def _endless(term: Function, first: int) -> Number:
         totals.append(total)
         if not is_finite(total):
             return total
+        if start < 2 * last_peak < 2**15:
+            continue
         if len(sizes) > 1 and sizes[-1] < abs(total) * arb(2) ** -ctx.prec:
             return widened(total, sizes[-1])
+        if is_smooth and length > 2 * ctx.prec and (rest := _smooth_tail(term, start, total)) is not None:
+            return total + rest
     if sizes[-1] == 0:
         return total
     ratios = [sizes[k] / sizes[k - 1] for k in (-3, -2, -1)]
     if all(ratio >= 1 for ratio in ratios) and (all(t > 0 for t in terms) or all(t < 0 for t in terms)):
+        if not _stays_large(term, start):
+            return UNRESOLVED
         return INFINITY if terms[0] > 0 else -INFINITY
-    return extrapolated(totals) if all(ratio < 0.95 for ratio in ratios) else UNRESOLVED
+    is_like_a_power = all(ratio < 0.95 for ratio in ratios) and abs(ratios[-1] / ratios[-2] - 1) < 0.01
+    return extrapolated(totals) if is_like_a_power else widened(total, sizes[-1]) if ratios[-1] < 0.1 else UNRESOLVED
+
+
+@lru_cache(maxsize=16)
+def _gregory_coefficients(count: int) -> list[fmpq]:
+    """Those of x/log(1 + x), without the first."""
+    found = [ONE]
+    for order in range(1, count + 1):
+        found.append(sum((found[order - k] * fmpq((-1) ** (k + 1), k + 1) for k in range(1, order + 1)), ZERO))
+    return found[1:]
+
+
+def _smooth_tail(term: Function, start: int, size: arb) -> Number | None:
+    """Terms that change slowly add up to their integral, with Gregory's correction from their differences."""
+    count = min(ctx.prec // 4, 200)
+    try:
+        differences, correction = [arb(term(fmpq(start + index))) for index in range(count)], arb(0)
+        scale = abs(size) + abs(differences[0])
+        for coefficient in _gregory_coefficients(count):
+            correction += coefficient * differences[0]
+            if differences[0].contains(0) or abs(differences[0]) < scale * arb(2) ** -ctx.prec:
+                break
+            differences = [later - earlier for earlier, later in pairwise(differences)]
+        else:
+            return None
+        area = Quadrature(term, scale.mid()).between(fmpq(start), INFINITY)
+    except (Undefined, SolveError):  # the term has no value between the integers
+        return None
+    return area if is_infinite(area) else widened(area + correction, differences[0]) if is_finite(area) else None
+
+
+def _stays_large(term: Function, start: int) -> bool:
+    """Cauchy's condensation: n times the n-th term never falls. A slow geometric sum looks alike only at first."""
+    try:
+        weights = [abs(arb(term(fmpq(n)))) * n for n in (start * 2**power for power in (0, 16, 64, 256))]
+    except (SolveError, Undefined):
+        return False
+    return not any(later < weights[0] / 2 for later in weights[1:])
 
 
 def extrapolated(sequence: list[arb]) -> Number:

@@ -128,6 +128,7 @@ class PaperSpec(Struct, frozen=True):
     figure: list[FigureSpec] = []
 
 
+_NAMED = re.compile(r"(\s*\$*)\s*[\w\\{}^]+ ?(?:(?:\\left)?[(\[][\w\\{}^,; ]*[)\]])?\s*(?::?=(?!=)|\\equiv\b)")
 _WORDS = {
     "str": "text in quotes",
     "int": "a whole number",
@@ -197,8 +198,16 @@ def _check_type(value: Any, annotation: Any, place: Place) -> None:
         ) from None
 
 
+def _without_name(objective: str) -> str:
+    """Papers print an objective as C(T) = ... Spaces take the name's place, so that carets still point right."""
+    found = _NAMED.match(objective[:300])
+    return found[1] + " " * (found.end() - len(found[1])) + objective[found.end() :] if found else objective
+
+
 def paper_spec(data: dict[str, Any], place: Place) -> PaperSpec:
     if isinstance(data.get("format"), int) and data["format"] > FORMAT:
         raise place.at("format").error(f"This symmaint reads format {FORMAT}. Upgrade it to open this file.")
     _check_keys(data, PaperSpec, place)
+    for model in data.get("model", {}).values():
+        model |= {key: _without_name(model[key]) for key in ("minimize", "maximize") if key in model}
     return msgspec.convert(data, PaperSpec)

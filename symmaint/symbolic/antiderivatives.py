@@ -73,7 +73,7 @@ def _termwise(body: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, facts: F
     total = sp.S.Zero
     conditions: list[sp.Basic] = []
     for core, coefficient in linear_terms(body, x).items():
-        for rule in (_of_sum, _power_times_exponential, _by_inner_function, _by_shift):
+        for rule in (_of_sum, _power_times_exponential, _power_times_wave, _by_inner_function, _by_shift):
             if (found := rule(core, x, low, high, facts)) is not None:
                 total, conditions = total + merge_powers(coefficient * found[0]), conditions + found[1]
                 break
@@ -177,6 +177,20 @@ def _gaussian(a: sp.Expr, b: sp.Expr, c: sp.Expr, low: sp.Expr, high: sp.Expr, f
 
     area = Phi(steepness * (centre - low)) if high == sp.oo and low != -sp.oo else below(high) - below(low)
     return sp.sqrt(2 * sp.pi) / steepness * sp.exp(expanded(c + b * centre / 2)) * area, [a > 0]
+
+
+def _power_times_wave(core: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, facts: Facts) -> Closed | None:
+    """x^p sin(a x + b) or x^p cos(a x + b), by parts."""
+    waves = [factor for factor in sp.Mul.make_args(core) if isinstance(factor, sp.sin | sp.cos)]
+    line = affine(waves[0].args[0], x) if len(waves) == 1 and not sp.Tuple(low, high).has(sp.oo, -sp.oo) else None
+    front = monomial(core / waves[0], x) if line else None
+    if line is None or front is None or not (front[1].is_Integer and 0 <= front[1] <= 8):
+        return None
+    total, polynomial, wave = sp.S.Zero, core / waves[0], waves[0]
+    while polynomial != 0:
+        wave = -derivative(wave, x) / line[0] ** 2
+        total, polynomial = total + polynomial * wave, -derivative(polynomial, x)
+    return substitute(total, {x: high}) - substitute(total, {x: low}), [sp.Ne(line[0], 0)]
 
 
 def _by_inner_function(core: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, facts: Facts) -> Closed | None:

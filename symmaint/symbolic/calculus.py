@@ -22,6 +22,7 @@ from symmaint.symbolic.functions import (
     split_primes,
     symbol,
 )
+from symmaint.symbolic.geometric import geometric_sum
 from symmaint.symbolic.polynomials import expanded
 from symmaint.symbolic.signs import Sign
 from symmaint.symbolic.substitution import BINDERS, bind_over, depends, parts, rewrite, substitute, unused_symbol
@@ -45,7 +46,15 @@ def carry_out(expr: sp.Expr, facts: Facts, keep_hazard_integrals: bool = True) -
             {} if keep_hazard_integrals else {core: _geometric(core, variable, low, high, facts) for core, _ in terms}
         )
         return sp.Add(*(c * (geometric.get(core) or _sum(core, variable, low, high)) for core, c in terms))
-    return bind_over(expr.func, body, variable, low, high)
+    whole = bind_over(expr.func, body, variable, low, high)
+    if isinstance(expr, sp.Sum) and high == sp.oo and not keep_hazard_integrals:
+        if (closed := geometric_sum(body, whole, facts)) is not None and not closed.has(sp.Piecewise):
+            return closed
+        # Sums of positive terms may be regrouped: if one diverges, the formula has no value anyway.
+        terms, inside = linear_terms(body, variable).items(), facts.within(expr)
+        if all(inside.sign(core) in Sign.NONNEGATIVE and generic_names(core) for core, _ in terms):
+            return sp.Add(*(c * bind_over(sp.Sum, core, variable, low, high) for core, c in terms))
+    return whole
 
 
 def _geometric(core: sp.Expr, index: sp.Symbol, low: sp.Expr, high: sp.Expr, facts: Facts) -> sp.Expr | None:

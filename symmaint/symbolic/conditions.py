@@ -110,8 +110,9 @@ def _freeze(expr: sp.Expr, x: sp.Symbol, frozen: dict[sp.Expr, sp.Symbol]) -> sp
     if expr.is_Add:
         constants = [term for term in expr.args if not depends(term, x)]
         if len(constants) > 1:
-            name = frozen.setdefault(sp.Add(*constants), sp.Symbol(f"#constant{len(frozen)}", real=True))
-            return sp.Add(name, *(_freeze(term, x, frozen) for term in expr.args if depends(term, x)))
+            side = -1 if all(term.could_extract_minus_sign() for term in constants) else 1
+            name = frozen.setdefault(side * sp.Add(*constants), sp.Symbol(f"#constant{len(frozen)}", real=True))
+            return sp.Add(side * name, *(_freeze(term, x, frozen) for term in expr.args if depends(term, x)))
     if expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer):
         return expr.func(*(_freeze(arg, x, frozen) for arg in expr.args))
     return expr
@@ -196,7 +197,8 @@ def _continuous_sides(loss: sp.Expr, x: sp.Symbol, facts: Facts) -> Sides:
     reducer = _Reducer(x, facts, frozen)
 
     def change_of(part: sp.Expr) -> sp.Expr:
-        return _shared_powers(merge_powers(through_hazard(derivative(part, x), x)), x)
+        change = derivative(part, x)
+        return _shared_powers(merge_powers(change if _is_raised(loss, F, x) else through_hazard(change, x)), x)
 
     terms = [term for term in sp.Add.make_args(loss) if depends(term, x)]
     if len({below for below in map(sp.denom, terms) if below.has(sp.Add) and not below.is_polynomial(x)}) > 1:
@@ -213,13 +215,19 @@ def _continuous_sides(loss: sp.Expr, x: sp.Symbol, facts: Facts) -> Sides:
         if (separated := reducer.sides(scale * more_scale, other)).right != 0:
             return separated
     survivals = {call: 1 - F(*call.args) for call in core.atoms(R) if depends(call, x)}
-    if survivals and core.is_Add:
+    if survivals and core.is_Add and not _is_raised(core, R, x):
         more_scale, other = reducer.essential(core.xreplace(survivals))
         with_failures = reducer.sides(scale * more_scale, other)
         # Papers prefer F, with which the left side starts from zero, even at the price of a minus sign.
         if with_failures.right != 0 and _length(with_failures) <= _length(sides) + 4:
             return with_failures
     return sides
+
+
+def _is_raised(expr: sp.Expr, function: type, x: sp.Symbol) -> bool:
+    """F^n cannot be multiplied out, so it is best left in terms of F."""
+    powers = (power for power in expr.atoms(sp.Pow) if not power.exp.is_Integer)
+    return any(isinstance(power.base, function) and depends(power.base, x) for power in powers)
 
 
 def _length(sides: Sides) -> int:

@@ -9,7 +9,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symmaint.clock import OutOfTime
-from symmaint.symbolic.functions import LifetimeFunction, Phi, split_primes
+from symmaint.symbolic.functions import F, LifetimeFunction, Phi, R, split_primes
 from symmaint.symbolic.goal import TRENDS, Assumptions, Optimum
 from symmaint.symbolic.monomials import Monomial, Terms, cofactor, minus_multiple, terms_of
 from symmaint.symbolic.normal_form import NormalForm
@@ -227,9 +227,23 @@ class Facts:
         if sign is not Sign.ANY or len(terms) > 8:
             return sign
         for first, second in combinations(terms, 2):
-            if (pair := self._difference_sign(first, second)) is not Sign.ANY:
+            pair = (
+                self._difference_sign(first, second) & self._share_sign(first, second) & self._share_sign(second, first)
+            )
+            if pair is not Sign.ANY:
                 return pair.plus(self._sum_sign([term for term in terms if term not in (first, second)]))
         return sign
+
+    def _share_sign(self, whole: sp.Expr, part: sp.Expr) -> Sign:
+        """The sign of c - c u, for a u below one: a positive power of F or R, or e to a negative power."""
+        for factor in sp.Mul.make_args(part):
+            base, exponent = factor.as_base_exp()
+            if not (base is sp.E or isinstance(base, F | R)) or whole + part / factor != 0:
+                continue
+            is_proper = base is sp.E or (not base.has(sp.oo) and self.sign(base.args[0]) is Sign.POSITIVE)
+            if is_proper and self.sign(-exponent if base is sp.E else exponent) is Sign.POSITIVE:
+                return self.sign(whole)
+        return Sign.ANY
 
     def _difference_sign(self, first: sp.Expr, second: sp.Expr) -> Sign:
         """The sign of c g(a) - c g(b) for a monotone g."""

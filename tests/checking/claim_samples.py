@@ -44,6 +44,10 @@ over = "T > 0"
 minimize = "(c_r + c_m*H(T) + d*max(T - u, 0))/T"
 over = "T > 0"
 
+[model.profit]
+maximize = '$P(W) = p W - c H(W)$'
+over = "W > 0"
+
 [model.wells]
 minimize = "(x - 1)^2*(x - 3)^2*(1 + x) - 1/(1 + (x - 1)^2*(x - 3)^2)*(2 if x < 2 else 1)"
 over = "x > 0"

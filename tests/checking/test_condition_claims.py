@@ -3,6 +3,8 @@
 import pytest
 from claim_samples import RISING, WEIBULL, checked, outcome
 
+from symmaint import verify
+
 
 @pytest.mark.parametrize(
     "printed",
@@ -85,6 +87,12 @@ def test_a_claim_is_judged_within_its_assumptions(write_paper, printed, setting,
 def test_the_fields_models(write_paper, model, right, wrong, setting):
     assert checked(write_paper, model, f'condition = "{right}"', setting).verdict == "holds"
     assert outcome(checked(write_paper, model, f'condition = "{wrong}"', setting)) == "fails"
+
+
+def test_an_integer_counterexample_is_about_the_neighbour_that_is_meant(write_paper):
+    text = '[model.m]\nminimize = "n*a + q^n"\nover = "integer n >= 1"\n'
+    (claim,) = verify(write_paper(text + '[[claim]]\nlabel = "c"\ncondition = "q^n <= a/(1 - q)"'))[0]
+    assert float(claim.counterexample.values["q"]) > 1  # below 1 the condition is right
 
 
 def test_a_counterexample_can_be_redone(write_paper):

@@ -4,6 +4,7 @@ import pytest
 from claim_samples import RISING, WEIBULL, checked, outcome
 
 STEEP = WEIBULL + '\nassume = "beta > 1"'
+ERLANG = 'lifetime = "gamma(shape=2, rate=lambda)"\nassume = "c_f > c_p"'
 DEAR = 'assume = ["h increasing", "c_f > c_p"]'
 
 
@@ -15,7 +16,9 @@ DEAR = 'assume = ["h increasing", "c_f > c_p"]'
         ("sum(i^3, i, 1, n) = (n*(n + 1)/2)^2", 'assume = "integer n >= 1"', "proved"),
         ("sum(i^3, i, 1, n) = n^2*(2*n - 1)", 'assume = "integer n >= 1"', "fails"),
         ("sum(x^k/k!, k, 0, inf) = exp(x)", "", "tested"),
-        ("sum(k*q^(k - 1), k, 1, inf) = 1/(1 - q)^2", 'assume = "q < 1"', "tested"),
+        ("sum(k*q^(k - 1), k, 1, inf) = 1/(1 - q)^2", 'assume = "q < 1"', "proved"),
+        ("sum(k*F(w)^k*R(w), k, 0, inf) = F(w)/R(w)", "", "tested"),
+        ("integral(diff(h(t), t), t, 0, T) = h(T)", RISING, "fails"),
         ("sum(k*q^(k - 1), k, 1, inf) = 1/(1 - q)^2", "", "fails"),
         ("sqrt(x^2) = x", "", "proved"),
         ("sqrt(x^2) = x", 'assume = "real x"', "fails"),
@@ -61,6 +64,16 @@ def test_identities(write_paper, printed, setting, expected):
         ("age", 'theorem = "T < inf"', DEAR, "fails"),
         ("age", 'theorem = "T < inf"\nexactly_if = "h(inf)*mu(inf) > c_f/(c_f - c_p)"', DEAR, "proved"),
         ("age", 'theorem = "T < inf"\nexactly_if = "h(inf)*mu(inf) > 1.001*c_f/(c_f - c_p)"', DEAR, "fails"),
+        ("age", 'theorem = "T < inf"\nexactly_if = "c_f > 2*c_p"', ERLANG, "tested"),
+        ("age", 'theorem = "T < inf"\nexactly_if = "c_f > 2.05*c_p"', ERLANG, "fails"),
+        ("age", 'theorem = "T < inf"\nexactly_if = "c_f >= 2*c_p"', ERLANG, "fails"),
+        ("periodic", 'theorem = "T < inf"', WEIBULL + '\nassume = "beta >= 1"', "fails"),
+        ("periodic", 'theorem = "T < inf"', 'assume = ["h increasing", "h(inf) = inf"]', "tested"),
+        ("profit", 'theorem = "W < inf"', RISING, "fails"),
+        ("profit", "unique = true", 'assume = "h decreasing"', "fails"),
+        ("steps", "unique = true", "", "fails"),
+        ("lot", 'inequality = "K/Q + b*Q > 2*sqrt(K*b)"', "", "fails"),
+        ("lot", 'inequality = "objective >= sqrt(2*K*D*b)"', "", "tested"),
         ("age", "unique = true", DEAR, "proved"),
         ("age", "unique = true", 'assume = "c_f > c_p"', "fails"),
         ("age", 'trend = { T = "falls", objective = "rises" }\nas_grows = "c_f"', DEAR, "tested"),

@@ -88,5 +88,6 @@ table = "t.csv"\ncolumns = {{ T = "T" }}"""
     assert "{}2 & " + " & ".join(f"{samples.optimum(2, c):.4f}" for c in (2, 5, 10, 20)) in body
 
 
-def test_a_paper_with_nothing_in_it_compiles(tmp_path):
-    assert compiled(latex_document(outline(samples.verified('title = "Empty"'))), tmp_path).overfull == []
+def test_a_paper_with_no_claims_compiles(tmp_path):
+    paper = samples.verified('title = "Empty"\n[model.cost]\nuse = "age-replacement"')
+    assert compiled(latex_document(outline(paper)), tmp_path).overfull == []

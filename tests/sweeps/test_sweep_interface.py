@@ -107,7 +107,9 @@ def test_models_lifetimes_and_sweeps_pickle():
 
 
 @pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
-@pytest.mark.parametrize("method", ["threads", *({"fork", "spawn"} & set(multiprocessing.get_all_start_methods()))])
+@pytest.mark.parametrize(
+    "method", ["threads", *sorted({"fork", "spawn"} & set(multiprocessing.get_all_start_methods()))]
+)
 def test_reference_digits_on_a_callers_executor(method):
     threads = method == "threads"
     with ThreadPoolExecutor(2) if threads else ProcessPoolExecutor(1, multiprocessing.get_context(method)) as executor:

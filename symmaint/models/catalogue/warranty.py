@@ -19,7 +19,7 @@ MEANINGS = {
     "c_r": "cost of a replacement",
     "c_m": ("cost of a minimal repair", "c_m >= 0"),
     "c_fw": ("cost of a failure under warranty", "c_fw >= 0"),
-    "c_fm": ("cost of a failure after the warranty", "c_fm >= 0"),
+    "c_fm": ("cost of a failure after the warranty; c_m + c_fm must be positive", "c_fm >= 0"),
     "d_w": ("downtime of a failure under warranty", "d_w >= 0"),
     "d_r": "downtime of a replacement",
     "D_m": "downtime of a minimal repair at age t",

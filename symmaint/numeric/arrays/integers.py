@@ -6,6 +6,7 @@ import numpy as np
 
 from symmaint.numeric.arrays.contest import BOUNDARY, INTERIOR, Contest
 from symmaint.numeric.arrays.rows import Array, Bounded, filled, pick
+from symmaint.numeric.landmarks import pole_places
 
 _FARTHEST = 2.0**48
 
@@ -41,6 +42,10 @@ class IntegerSearch:
         exhaustive = ~monotone & (self.high - self.low <= (64 if self.is_slow else 2000))
         self._walk(np.flatnonzero(usable & monotone), _offsets(0, 1.0, self.farthest), "monotone")
         self._walk(np.flatnonzero(usable & exhaustive), _offsets(2000, 0, 2000), "exhaustive")
+        problem = self.batch.problem
+        has_poles = not problem.is_nested and pole_places(problem.loss, problem.x) and not problem.is_regular
+        if problem.switches or has_poles:
+            return  # only the precise search visits the formula's own places
         offsets = _offsets(*((12, 0.6) if self.is_slow else (200, 0.2)), self.farthest)
         self._walk(np.flatnonzero(usable & ~monotone & ~exhaustive), offsets, "sampled")
 
@@ -97,6 +102,6 @@ class IntegerSearch:
             at_end = pick(batch.slope_towards(1).sign, rows)
             unsure = np.isnan(at_end) & ~pick(batch.has_no_slope_formula(1), rows)
             falling &= ~arrived
-            self.contest.give_up(rows[falling[rows] & ((at_end > 0) | unsure)])
+            self.contest.give_up(rows[falling[rows] & ~(at_end <= 0)])
             self.contest.must_beat_end(rows[(~falling[rows] & unsure) | (arrived[rows] & ~(at_end < 0))], 1)
             self.contest.enter_end(rows[falling[rows] | (at_end < 0)], 1)

@@ -10,9 +10,11 @@ import numpy as np
 from symmaint.numeric.arrays.batch import Batch
 from symmaint.numeric.arrays.contest import BOUNDARY, INFINITE, INTERIOR, Contest
 from symmaint.numeric.arrays.grid import Grid
-from symmaint.numeric.arrays.machine import Function
+from symmaint.numeric.arrays.machine import Function, run
 from symmaint.numeric.arrays.newton import minima
 from symmaint.numeric.arrays.rows import Array, Bounded, pick
+from symmaint.numeric.landmarks import pole_places, wave_rates
+from symmaint.numeric.program import compiled
 from symmaint.symbolic.terms import affine
 
 _SAMPLES_AT_ONCE = 2**15
@@ -165,7 +167,13 @@ def _dips(before: Array, here: Array, after: Array) -> Array:
 
 
 def can_scan(batch: Batch) -> bool:
-    return all(affine(gap, batch.problem.x) for gap in batch.problem.switches)
+    problem = batch.problem
+    for place in pole_places(problem.loss, problem.x):
+        pole = run(compiled((place,), problem.binding), batch.columns)[0].value
+        if np.any((batch.low.value < pole) & (pole < batch.high.value)):
+            return False
+    has_waves = wave_rates(problem.loss, problem.x, problem.binding)
+    return not has_waves and all(affine(gap, problem.x) for gap in problem.switches)
 
 
 def solve_by_scan(contest: Contest, rows: Array) -> None:
