@@ -18,9 +18,8 @@ from symmaint.symbolic.derivatives import derivative, merge_powers
 from symmaint.symbolic.facts import Facts
 from symmaint.symbolic.functions import F, Phi, R, f, h, is_generic, mu
 from symmaint.symbolic.substitution import BINDERS, depends, make, parts, size, substitute
-from symmaint.symbolic.terms import affine, joined, linear_terms, monomial, split_constant
+from symmaint.symbolic.terms import INFINITE, affine, joined, linear_terms, monomial, split_constant
 
-INFINITE = (sp.oo, -sp.oo)
 _MOST_STEPS = 300
 _DEEPEST = 5  # uses of l'Hôpital's rule, one inside another
 

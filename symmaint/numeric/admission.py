@@ -14,11 +14,12 @@ from symmaint.numeric.precision import ROUGH_BITS, Number, Undefined, is_finite,
 from symmaint.numeric.program import Program, compiled
 from symmaint.symbolic.goal import Assumptions, Goal, functions_needed
 from symmaint.symbolic.substitution import free_symbols
+from symmaint.symbolic.terms import INFINITE
 
 
 @lru_cache(maxsize=4096)
 def _gap(relation: sp.Basic, binding: Binding) -> Program:
-    sides = [side for side in relation.args if not side.is_infinite]
+    sides = [side for side in relation.args if side not in INFINITE]
     gap = relation.lhs - relation.rhs if len(sides) != 1 else sides[0]
     return compiled((binding.closed(gap, Assumptions(signed=free_symbols(gap))),), binding)
 
@@ -31,9 +32,9 @@ def is_met(statement: sp.Basic, binding: Binding, values: Values) -> bool | None
         if not values.keys() >= set(program.symbols):
             return None
         value = run(program, values)
-        if sum(bool(side.is_infinite) for side in relation.args) != 1:
+        if sum(side in INFINITE for side in relation.args) != 1:
             return sign(value)
-        left, right = (rational(side) if side.is_infinite else value for side in relation.args)
+        left, right = (rational(side) if side in INFINITE else value for side in relation.args)
         return int(left > right) - int(left < right) if is_finite(value) or is_infinite(value) else None
 
     try:

@@ -14,6 +14,7 @@ from symmaint.symbolic.induction import vanishes_by_induction
 from symmaint.symbolic.polynomials import factors
 from symmaint.symbolic.signs import SATISFYING, Sign
 from symmaint.symbolic.substitution import BINDERS, depends, free_symbols
+from symmaint.symbolic.terms import INFINITE
 
 Result = TypeVar("Result")
 
@@ -57,7 +58,7 @@ def follows(statement: sp.Basic, facts: Facts) -> bool:
     """Whether an equation or inequality is true wherever the facts are."""
     if isinstance(statement, sp.And | sp.Or):
         return (all if isinstance(statement, sp.And) else any)(follows(part, facts) for part in statement.args)
-    if not statement.is_Relational or statement.lhs.is_infinite or statement.rhs.is_infinite:
+    if not statement.is_Relational or any(side in INFINITE for side in statement.args):
         return bool(statement == sp.true)
     gap, wanted = statement.lhs - statement.rhs, SATISFYING[statement.rel_op]
     if statement.rel_op == "==":

@@ -10,6 +10,7 @@ from symmaint.symbolic.derivatives import merge_powers
 from symmaint.symbolic.polynomials import expanded, factors
 from symmaint.symbolic.substitution import depends, make, size
 
+INFINITE = (sp.oo, -sp.oo)  # asking sympy whether a long formula is infinite is slow
 _MOST_TERMS = 400
 
 
