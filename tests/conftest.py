@@ -6,6 +6,17 @@ import pytest
 from symmaint.cli import main
 
 
+_SHARE_THE_BUNDLED_PAPERS = ("reports", "test_bundled_papers.py")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """A file's tests share what has been derived, so they run in one process."""
+    for item in items:
+        shares = set(item.path.parts[-2:]).intersection(_SHARE_THE_BUNDLED_PAPERS)
+        item.add_marker(pytest.mark.xdist_group("bundled" if shares else item.path.stem))
+
+
 class Run(NamedTuple):
     status: int
     out: str

@@ -22,6 +22,7 @@ from symmaint.symbolic.signs import Sign
 from symmaint.symbolic.substitution import substitute
 
 _TO_CHOOSE = 24  # samples
+_DIGITS_TO_CHOOSE = 12
 
 
 class IntegerCondition:
@@ -35,7 +36,7 @@ class IntegerCondition:
         gaps = tuple(part.lhs - part.rhs for part in self.parts if part.is_Relational)
         sampler = Sampler(self.setting, formulas)
         neighbours = {part: self._neighbour(part, sampler) for part in self.parts}
-        probe = partial(self._probe, neighbours)
+        probe = partial(self._probe, neighbours, self.digits)
         return Trial(sampler, probe, self._prove, lambda: self.condition.relation, gaps).decide()
 
     def _neighbour(self, part: sp.Basic, sampler: Sampler) -> int:
@@ -49,31 +50,31 @@ class IntegerCondition:
         misfits = {1: 0, -1: 0}
         for sample, shift in product(islice(sampler.samples(_TO_CHOOSE), _TO_CHOOSE), misfits):
             with suppress(Undefined, SolveError):
-                misfits[shift] += self._probe({part: shift}, sample).value is False
+                misfits[shift] += self._probe({part: shift}, _DIGITS_TO_CHOOSE, sample).value is False
         return -1 if 2 * misfits[-1] < misfits[1] else 1
 
     def _is_inside(self, sample: Sample, shift: int) -> bool:
         values = sample.at(self.n, sample.values[self.n] + shift).values
         return all(is_met(bound, sample.binding, values) for bound in self.setting.decision.bounds())
 
-    def _probe(self, neighbours: Mapping[sp.Basic, int], sample: Sample) -> Truth:
+    def _probe(self, neighbours: Mapping[sp.Basic, int], digits: int, sample: Sample) -> Truth:
         for part, shift in neighbours.items():
-            if not self._is_inside(sample, shift) or self._is_tie(part, sample):
+            if not self._is_inside(sample, shift) or self._is_tie(part, digits, sample):
                 return Truth(None)
             is_worse = sp.Gt(substitute(self.goal.loss, {self.n: self.n + shift}) - self.goal.loss, 0, evaluate=False)
-            printed, actual = (truth_of(statement, sample.value, self.digits) for statement in (part, is_worse))
+            printed, actual = (truth_of(statement, sample.value, digits) for statement in (part, is_worse))
             if printed.value is None or actual.value is None:
                 return Truth(None)
             if printed.value != actual.value:
                 said = f"the printed condition is {str(printed.value).lower()} ({printed.finding})"
-                return Truth(False, self.digits, f"{said}, but {self._objectives(sample, [shift])}")
-        return Truth(True, self.digits)
+                return Truth(False, digits, f"{said}, but {self._objectives(sample, [shift])}")
+        return Truth(True, digits)
 
-    def _is_tie(self, part: sp.Basic, sample: Sample) -> bool:
+    def _is_tie(self, part: sp.Basic, digits: int, sample: Sample) -> bool:
         """Ties are left out: papers differ on whether they count."""
         if not part.is_Relational:
             return False
-        return truth_of(sp.Eq(part.lhs, part.rhs, evaluate=False), sample.value, self.digits).value is not False
+        return truth_of(sp.Eq(part.lhs, part.rhs, evaluate=False), sample.value, digits).value is not False
 
     def _objectives(self, sample: Sample, shifts: list[int]) -> str:
         places = [sample.values[self.n] + shift for shift in sorted([0, *shifts])]
