@@ -5,7 +5,6 @@ import pytest
 
 from symmaint.cli import main
 
-
 _SHARE_THE_BUNDLED_PAPERS = ("reports", "test_bundled_papers.py")
 
 
