@@ -4,8 +4,9 @@ import operator
 from collections.abc import Callable
 from functools import lru_cache
 
-from flint import acb, arb, ctx, fmpq, fmpz
+from flint import arb, ctx, fmpq, fmpz
 
+from symmaint.numeric.gamma_series import lower_by_series, upper_by_parts
 from symmaint.numeric.precision import (
     INFINITY,
     ONE,
@@ -110,39 +111,27 @@ def rgamma(value: Number) -> Number:
     return arb(value).rgamma() if whole is None else ZERO if whole <= 0 else 1 / gamma(value)
 
 
-def _far_tail(order: arb, z: arb) -> arb:
-    """The upper incomplete Gamma function by parts. Out here Arb would turn to slow quadrature.
-
-    After k steps the rest is a multiple of Gamma(order - k, z), which is below twice its own first term.
-    """
-    total, term, k = arb(0), arb(1), 0
-    while abs(term).upper() > arb(2) ** -ctx.prec and k < ctx.prec:
-        k += 1
-        total, term = total + term, term * (order - k) / z
-    return (total + arb(0, 2 * abs(term).upper())) * z ** (order - 1) * (-z).exp()
-
-
-def _incomplete(order: Number, z: Number, upper: bool) -> Number:
+def incomplete_gamma(order: Number, z: Number, upper: bool) -> Number:
     if z < 0:
         raise Undefined("an incomplete Gamma function of a negative number")
     if z == 0 or is_infinite(z):
         return ZERO if upper != (z == 0) else gamma(order) if order > 0 else INFINITY
-    z, given, order = arb(z), order, arb(order)
+    z = arb(z)
     if not z > 0:
-        return _from_ends(lambda end: _incomplete(given, end, upper), z)
-    if z > (ctx.prec + abs(order)) ** 2 and (upper or order > 0):
-        return _far_tail(order, z) if upper else order.gamma() - _far_tail(order, z)
+        return _from_ends(lambda end: incomplete_gamma(order, end, upper), z)
 
     def at(point: arb) -> arb:
-        a = arb(given)
-        if not 30 < a < 10**6:
+        a = arb(order)
+        is_far = point > (ctx.prec + abs(a)) ** 2 and (upper or a > 0)
+        if is_far or (a > ctx.prec and point > a):
+            found, is_upper = upper_by_parts(a, point, _ZERO_BALL if upper else a.gamma()), True
+        elif not a > 30:
             return point.gamma_upper(a) if upper else point.gamma_lower(a)
-        # For a high order Arb's own series cancels. Of the two parts the smaller is found, by a series that does not.
-        if not point < a + 1:
-            return point.gamma_upper(a) if upper else a.gamma() - point.gamma_upper(a)
-        series = acb(point).hypgeom([1], [a + 1], n=3 * int(float(point)) + ctx.prec).real
-        lower = point**a * (-point).exp() / a * series
-        return a.gamma() - lower if upper else lower
+        elif point < a + 1:  # of the two parts the smaller is found, so that nothing cancels
+            found, is_upper = lower_by_series(a, point, a.gamma() if upper else _ZERO_BALL), False
+        else:
+            found, is_upper = point.gamma_upper(a), True
+        return found if is_upper == upper else a.gamma() - found
 
     value = at(z)
     if value.rel_accuracy_bits() > min(ctx.prec, z.rel_accuracy_bits()) - 20 or not z.is_finite():
@@ -199,8 +188,9 @@ OPERATIONS: dict[str, Callable[..., Number]] = {
     "pi": lambda _: arb.pi(),
     "euler": lambda _: arb.const_euler(),
     "phi": normal,
-    "lowergamma": lambda order, z: _incomplete(order, z, upper=False),
-    "uppergamma": lambda order, z: _incomplete(order, z, upper=True),
+    "lowergamma": lambda order, z: incomplete_gamma(order, z, upper=False),
+    "uppergamma": lambda order, z: incomplete_gamma(order, z, upper=True),
+    "loguppergamma": lambda order, z: log(incomplete_gamma(order, z, upper=True)),
     "loggamma": _method("lgamma"),
     "floor": _rounding("floor"),
     "ceiling": _rounding("ceil"),

@@ -1,7 +1,6 @@
 """Integrals with proved error bounds: Arb's integrator in the middle, and a log-concave majorant for each tail."""
 
-import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
 
 import sympy as sp
@@ -9,76 +8,15 @@ from flint import acb, arb, ctx
 
 from symmaint.lifetimes.binding import Binding
 from symmaint.lifetimes.distribution import AGE, supplies
+from symmaint.numeric.analytic import analytic
 from symmaint.numeric.machine import Function, Values, run
-from symmaint.numeric.precision import ROUGH_BITS, NotCertifiable, Number, is_infinite, widened, working
-from symmaint.numeric.program import Program, compiled
+from symmaint.numeric.precision import NotCertifiable, Number, is_infinite, widened
+from symmaint.numeric.program import LogUpperGamma, Program, compiled
 from symmaint.symbolic.functions import F, H, R, f, h, is_generic
 from symmaint.symbolic.substitution import depends, rewrite, substitute
-from symmaint.symbolic.terms import linear_terms, monomial
+from symmaint.symbolic.terms import linear_terms, monomial, split_constant
 
 _LOG = sp.Symbol("#log", real=True)
-_NOT_ANALYTIC = acb(arb.nan(), arb.nan())
-
-
-def _off_the_cut(z: acb) -> acb:
-    """Arb's integrator is only right if a function says where it is not analytic."""
-    return z if z.real > 0 or not z.imag.contains(0) else _NOT_ANALYTIC
-
-
-def _power(base: acb, exponent: acb) -> acb:
-    return base**exponent if exponent.is_exact() and exponent.contains_integer() else _off_the_cut(base) ** exponent
-
-
-_ANALYTIC: dict[str, Callable[..., acb]] = {
-    "add": operator.add,
-    "multiply": operator.mul,
-    "divide": operator.truediv,
-    "power": _power,
-    "age": lambda z: z,
-    "log": lambda z: _off_the_cut(z).log(),
-    "log1p": lambda z: z.log1p() if _off_the_cut(1 + z).is_finite() else _NOT_ANALYTIC,
-    "minus_log": lambda survival, _: -_off_the_cut(survival).log(),
-    "phi": lambda z: (-z / arb(2).sqrt()).erfc() / 2,
-    "lowergamma": lambda order, z: _off_the_cut(z).gamma_lower(order),
-    "uppergamma": lambda order, z: _upper_gamma(order, z),
-    **{name: getattr(acb, name) for name in "exp expm1 erf erfc sin cos sinh cosh gamma rgamma".split()},  # noqa: SIM905
-}
-
-
-def _upper_gamma(order: acb, z: acb) -> acb:
-    if order.is_exact() and order.contains_integer() and 0 < order.real < 500:  # e^-z times a polynomial
-        total = term = acb(order.gamma())
-        for k in range(1, int(order.real.unique_fmpz())):
-            term *= z / k
-            total += term
-        return total * (-z).exp()
-    if not _off_the_cut(z).is_finite():
-        return _NOT_ANALYTIC
-    # Arb's own series inflate a wide ball; the mean value theorem does not.
-    reach = (z.rad() * abs(z ** (order - 1) * (-z).exp())).upper()
-    bits = min(ctx.prec, max(ROUGH_BITS // 2, z.rel_accuracy_bits() + 20))
-    cancelled = int(1.6 * float(abs(z).upper())) + 8 if abs(z) < bits else 0  # short of it, Arb turns to quadrature
-    with working(bits + cancelled):
-        return z.mid().gamma_upper(order) + acb(arb(0, reach), arb(0, reach))
-
-
-def _analytic(program: Program, values: Values) -> Callable[[acb, bool], acb]:
-    fixed = Function(program, values).registers
-    with working(3 * ctx.prec):
-        registers = [None if value is None else acb(value) for value in fixed]
-    moving = [(index, step) for index, step in enumerate(program.steps) if program.moving[index]]
-    if any(step.operation not in _ANALYTIC for _, step in moving if step.operation != "symbol"):
-        raise NotCertifiable
-
-    def function(z: acb, _: bool) -> acb:
-        for index, step in moving:
-            inputs = [registers[source] for source in step.inputs]
-            registers[index] = value = _ANALYTIC[step.operation](*inputs) if inputs else z
-            if not value.is_finite():
-                return _NOT_ANALYTIC
-        return registers[program.outputs[0]]
-
-    return function
 
 
 @lru_cache(maxsize=256)
@@ -89,6 +27,9 @@ def _in_logarithm(body: Program) -> Program:
     def rule(node: sp.Basic) -> sp.Basic:
         if is_generic(node) and supplies(node.func.__name__) and depends(node, x):
             return rewrite(substitute(binding.law.formula(node.func.__name__), {AGE: node.args[0]}), rule)
+        constant, moving = split_constant(node.args[0], x) if isinstance(node, sp.log) else (None, None)
+        if isinstance(moving, sp.uppergamma) and not depends(moving.args[0], x):
+            return sp.log(constant, evaluate=False) + LogUpperGamma(*moving.args)
         is_root = node.is_Pow and not node.exp.is_Integer
         if (is_root or isinstance(node, sp.log)) and depends(node.args[0], x) and (term := monomial(node.args[0], x)):
             logarithm = sp.log(term[0]) + term[1] * _LOG
@@ -101,7 +42,7 @@ def _in_logarithm(body: Program) -> Program:
 
 def _by_arb(program: Program, values: Values, low: arb, high: arb, size: arb) -> arb:
     tolerance = arb(2) ** (12 - ctx.prec)
-    function, most = _analytic(program, values), 200 * ctx.prec
+    function, most = analytic(program, values), 200 * ctx.prec
     try:
         found = acb.integral(function, low, high, rel_tol=tolerance, abs_tol=size * tolerance, eval_limit=most)
     except SystemError as error:  # python-flint wraps whatever interrupts the integrand, such as a time limit
@@ -161,9 +102,10 @@ class _Majorant:
             elif known_shape and direction < 0:
                 concave, at_edge = concave * f(x), at_edge / R(x)
             elif isinstance(factor, sp.uppergamma) and factor.args[1] == H(x) and binding.law.log_concave():
-                order = factor.args[0]  # by Chernoff's bound on a Gamma variable's tail
-                at_edge, not_positive = at_edge * sp.gamma(order) * 2**order, [*not_positive, -order]
-                concave *= sp.sqrt(R(x)) if direction > 0 else 1
+                order = factor.args[0]
+                at_edge, not_positive = at_edge * sp.gamma(order), [*not_positive, -order]
+                if direction > 0:  # by Chernoff's bound on a Gamma variable's tail
+                    concave, at_edge = concave * sp.sqrt(R(x)), at_edge * 2**order
             elif direction < 0:
                 on_ball *= factor
             else:

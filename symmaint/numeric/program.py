@@ -14,11 +14,17 @@ from symmaint.symbolic.functions import Et, F, H, M, Phi, R, is_generic, split_p
 from symmaint.symbolic.goal import Optimum, functions_needed
 from symmaint.symbolic.substitution import BINDERS, free_symbols, parts, substitute
 
+
+class LogUpperGamma(sp.Function):
+    """Off the real axis it goes on smoothly, where the logarithm of the value would jump."""
+
+
 _CALLS = {
     kind: kind.__name__.lower()
     for kind in (
         *(sp.exp, sp.log, sp.gamma, sp.loggamma, sp.polygamma, sp.lowergamma, sp.uppergamma, sp.LambertW),
         *(Phi, sp.erf, sp.erfc, sp.sin, sp.cos, sp.tan, sp.atan, sp.sinh, sp.cosh, sp.tanh, sp.floor, sp.ceiling),
+        LogUpperGamma,
     )
 }
 NESTED = ("cases", "integral", "sum", "product", "renewal", "optimum", "limit")

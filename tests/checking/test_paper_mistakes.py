@@ -108,7 +108,7 @@ def claims_of(run):
 
 @on_linux
 def test_a_call_that_cannot_be_interrupted_is_stopped(symmaint_command, write_paper):
-    stuck = paper('identity = "lowergamma(10^15*x, 10^15*x) = 1"')
+    stuck = paper('identity = "uppergamma(-10^15*x, 10^15*x) = 1"')
     slow, sound = claims_of(symmaint_command("verify", write_paper(stuck), "--seconds", 1, "--json"))
     assert (slow[0], "ran out of time" in slow[1], sound[0]) == ("undecided", True, "holds")
 

@@ -1,0 +1,56 @@
+"""The incomplete Gamma functions by series whose terms only shrink. Arb's own cancel, or turn to slow quadrature."""
+
+from flint import acb, arb, ctx
+
+from symmaint import limits
+from symmaint.errors import SolveError
+from symmaint.numeric.precision import working
+
+_MOST_TERMS_BY_ARB = 600  # it sums faster than we do, but bounds the rest only after 3z terms
+
+
+def _leading(order: arb, z: arb) -> arb:
+    """z^order e^-z, whose exponent is a difference of large numbers."""
+    with working(ctx.prec + 32):
+        return (order * z.log() - z).exp()
+
+
+def _negligible(factor: arb, beside: arb) -> arb:
+    """The size of a term that no longer counts, in a series that is multiplied by `factor` and added to `beside`."""
+    return ((beside / factor).lower().max(arb(1)) if factor > 0 else arb(1)) * arb(2) ** -ctx.prec
+
+
+def _check_length(order: arb, z: arb) -> None:
+    """Near the order, the terms number some multiple of its root. A lifetime's mean needs its shape + 1."""
+    if order > limits.GAMMA_ORDER + 1 and abs(z - order) < order / 64:
+        raise SolveError(
+            f"A gamma lifetime's shape, or an incomplete Gamma function's order, is above {limits.GAMMA_ORDER:,}. "
+            "Use a smaller one."
+        )
+
+
+def lower_by_series(order: arb, z: arb, beside: arb) -> arb:
+    """For z below order + 1."""
+    _check_length(order, z)
+    factor = _leading(order, z) / order
+    least = _negligible(factor, beside)
+    if z < _MOST_TERMS_BY_ARB // 3 and least < 1:
+        return factor * acb(z).hypgeom([1], [order + 1], n=3 * int(float(z)) + ctx.prec).real
+    total, term, divisor = arb(0), arb(1), order + 1
+    while term > least:
+        total, term, divisor = total + term, term * z / divisor, divisor + 1
+    return factor * (total + arb(0, (term / (1 - z / divisor)).abs_upper()))
+
+
+def upper_by_parts(order: arb, z: arb, beside: arb) -> arb:
+    """For z above the order, and far enough above it, or both so high, that the terms get small before they grow.
+
+    After k steps the rest is a multiple of Gamma(order - k, z): at most its first term, over 1 - (order - k)/z.
+    """
+    _check_length(order, z)
+    factor = _leading(order - 1, z)
+    least = _negligible(factor, beside)
+    total, term, multiplier = arb(0), arb(1), order - 1
+    while abs(term) > least and multiplier > -z:
+        total, term, multiplier = total + term, term * multiplier / z, multiplier - 1
+    return factor * (total + arb(0, (term / (1 - multiplier.max(arb(0)) / z)).abs_upper()))
