@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import sympy as sp
+from flint import fmpq
 
 from symmaint.errors import InputError, NoOptimum, SolveError
 from symmaint.lifetimes.binding import Binding
@@ -14,7 +15,7 @@ from symmaint.numeric.integers import IntegerSearch
 from symmaint.numeric.machine import Values, run
 from symmaint.numeric.memo import Memo, values_key
 from symmaint.numeric.monotone import solve_monotone
-from symmaint.numeric.precision import ROUGH_BITS, Number, Undefined, is_finite, working
+from symmaint.numeric.precision import INFINITY, ROUGH_BITS, Number, Undefined, is_finite, working
 from symmaint.numeric.problem import problem_of
 from symmaint.numeric.program import compiled
 from symmaint.numeric.scan import Scan
@@ -22,6 +23,11 @@ from symmaint.symbolic.goal import Assumptions, Goal, Optimum, functions_needed
 from symmaint.symbolic.substitution import free_symbols, substitute
 
 _outcomes: Memo[Outcome] = Memo(512)
+_INNER_BEST = "best of the second decision"
+
+
+class _EmptyDomain(SolveError):
+    pass
 
 
 @lru_cache(maxsize=256)
@@ -29,7 +35,7 @@ def _split(goal: Goal) -> tuple[Goal, Goal]:
     """Two decisions as a search over the first, whose objective is the optimum over the second."""
     first, second = goal.decisions
     inner = Goal(goal.objective, (second,), goal.maximize, replace(goal, decisions=(first,)).domain())
-    return Goal(Optimum.of(inner, "best"), (first,), goal.maximize, goal.ranges), inner
+    return Goal(Optimum.of(inner, _INNER_BEST), (first,), goal.maximize, goal.ranges), inner
 
 
 @dataclass(frozen=True)
@@ -92,15 +98,29 @@ def instance_of(goal: Goal, binding: Binding, values: Values) -> Instance:
     return Instance(problem, values)
 
 
+def _check_start(goal: Goal, instance: Instance, first: int) -> None:
+    """The search can tell where the second decision's domain runs out, but not where it begins."""
+    name = instance.problem.x
+    try:
+        find_optimum(_split(goal)[1], instance.problem.binding, {**instance.values, name: fmpq(first)})
+    except _EmptyDomain:
+        raise SolveError(
+            f"The domain of {goal.decisions[1].name} is empty at {name} = {first}. Start {name} where it is not."
+        ) from None
+
+
 def _search(goal: Goal, binding: Binding, values: Values) -> Outcome:
     instance = instance_of(goal, binding, values)
     try:
         if instance.problem.decision.integer:
-            return IntegerSearch(instance).outcome()
+            search = IntegerSearch(instance)
+            if len(goal.decisions) == 2:
+                _check_start(goal, instance, search.low)
+            return search.outcome()
         if not instance.axis.low < instance.axis.high:
             decision = instance.problem.decision
             if instance.axis.low > instance.axis.high or not (decision.low_included and decision.high_included):
-                raise SolveError(f"The domain of {instance.problem.x} is empty for these values. Check its ends.")
+                raise _EmptyDomain(f"The domain of {instance.problem.x} is empty for these values. Check its ends.")
             return choose([End(instance, -1)], proved=True)
         trend = instance.trend()
         return (trend is not None and solve_monotone(instance, trend)) or Scan(instance).outcome()
@@ -112,7 +132,13 @@ def optimum_step(detail: tuple[Optimum, Binding], values: Values, *arguments: Nu
     node, binding = detail
     if not all(map(is_finite, arguments)):
         return next(argument for argument in arguments if not is_finite(argument)) * 0
-    outcome = find_optimum(node.goal, binding, {**values, **dict(zip(node.goal.parameters, arguments, strict=True))})
+    values = {**values, **dict(zip(node.goal.parameters, arguments, strict=True))}
+    try:
+        outcome = find_optimum(node.goal, binding, values)
+    except _EmptyDomain:
+        if node.label != _INNER_BEST:
+            raise
+        return -INFINITY if node.goal.maximize else INFINITY  # the first decision cannot take this value
     point = Point(node.goal, outcome.best)
     return point.decision(node.decision) if node.decision else point.objective()
 

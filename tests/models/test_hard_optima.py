@@ -117,3 +117,14 @@ def test_a_derivation_claims_no_more_than_follows():
     assert Model("a*x - x^2", "0 <= x <= 1").derive().threshold is None
     assert "No monotonicity" in str(Model("x^3 - 3*x", "-3 <= x <= 3").derive())
     assert "If a > b, no root" in str(Model("(a - b)*H(x) + x", "x >= 0").derive(Weibull(shape=0.5, scale=1)))
+
+
+def test_a_second_decision_whose_domain_runs_out():
+    cost = "(30 + N*T^2 + N)/(N*T)"
+    found = Model(cost, ["integer N >= 1", "0 < T <= 10 - N"]).solve()
+    least, n, age = min(
+        (30 / (n * age) + age + 1 / age, n, age) for n in range(1, 10) for age in [min(10 - n, (1 + 30 / n) ** 0.5)]
+    )
+    assert (found.optimum, float(found.objective)) == ({"N": n, "T": age}, least)
+    with pytest.raises(SolveError, match="T is empty at N = 1. Start N"):
+        Model(cost, ["integer N >= 1", "0 < T <= N - 100"]).solve()
