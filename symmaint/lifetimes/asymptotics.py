@@ -16,7 +16,7 @@ from symmaint.lifetimes.distribution import AGE, density_log_slope, supplies, wr
 from symmaint.symbolic.calculus import difference, through_hazard
 from symmaint.symbolic.derivatives import derivative, merge_powers
 from symmaint.symbolic.facts import Facts
-from symmaint.symbolic.functions import F, Phi, R, f, h, is_generic, mu
+from symmaint.symbolic.functions import F, Phi, R, f, generic_names, h, is_generic, mu
 from symmaint.symbolic.substitution import BINDERS, depends, make, parts, size, substitute
 from symmaint.symbolic.terms import INFINITE, affine, joined, linear_terms, monomial, split_constant
 
@@ -70,7 +70,10 @@ class Limit:
     def _sign(self, constant: sp.Expr) -> float:
         if constant.is_Number:
             return float(sp.sign(constant))
-        return self.facts.sign(constant).strict or self.ask(constant)
+        law = self.binding.lifetime
+        # The facts take exp(-u) and R(w) for positive, but u may be infinite, and w beyond a bounded life.
+        may_vanish = constant.has(*INFINITE) or bool(law and law.has_cases and generic_names(constant))
+        return (not may_vanish and self.facts.sign(constant).strict) or self.ask(constant)
 
     def _side(self, expr: sp.Expr) -> int:
         """The sign of something that tends to zero, on the way there."""

@@ -101,6 +101,8 @@ class Quadrature:
             found = self._try(self.integrand, arb(low), arb(high))
         if found is not None:
             return found
+        if not arb(high) - low > 0:  # this precision cannot tell the ends apart
+            return UNRESOLVED
         if depth >= 4 and not wide and at_ends[0] != at_ends[1]:
             return self._tail(low if at_ends[0] else high, 1 if at_ends[0] else -1, arb(high) - low, outward=False)
         centre = middle((arb(low) * high).sqrt() if wide else (arb(low) + high) / 2)

@@ -10,8 +10,8 @@ from symmaint.symbolic.facts import Facts
 from symmaint.symbolic.functions import Phi, generic_names
 from symmaint.symbolic.polynomials import expanded, factored
 from symmaint.symbolic.signs import Sign
-from symmaint.symbolic.substitution import bind_over, depends, make, parts, substitute
-from symmaint.symbolic.terms import affine, linear_terms, monomial, split_constant
+from symmaint.symbolic.substitution import bind_over, depends, make, parts, rewrite, substitute
+from symmaint.symbolic.terms import INFINITE, affine, linear_terms, monomial, split_constant
 
 Closed = tuple[sp.Expr, list[sp.Basic]]  # a value, and the conditions under which it is the integral
 
@@ -20,7 +20,7 @@ def integrate(
     body: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, facts: Facts, otherwise: sp.Expr | None = None
 ) -> sp.Expr:
     """The integral, in closed form as far as the rules reach. `otherwise` stands for it where they do not."""
-    body = as_cases(body)
+    body = _with_plain_infinities(as_cases(body), facts)
     whole = bind_over(sp.Integral, body, x, low, high)
     if body.has(sp.nan):
         return whole if otherwise is None else otherwise
@@ -38,6 +38,18 @@ def integrate(
     open_conditions = [condition for condition, truth in decided.items() if truth is None]
     value = facts.without_abs(closed[0])
     return sp.Piecewise((value, sp.And(*open_conditions)), (unclosed, True)) if open_conditions else value
+
+
+def _with_plain_infinities(body: sp.Expr, facts: Facts) -> sp.Expr:
+    """Beyond a bounded life H is infinite, and only the facts know that exp(-p H) is then zero."""
+
+    def rule(node: sp.Basic) -> sp.Basic:
+        if not node.is_Mul or node.args[0] not in INFINITE:
+            return node
+        direction = facts.sign(sp.Mul(*node.args[1:])).strict
+        return direction * node.args[0] if direction else node
+
+    return rewrite(body, rule) if body.has(*INFINITE) else body
 
 
 def _by_cases(body: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, facts: Facts) -> sp.Expr | None:

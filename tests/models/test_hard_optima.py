@@ -7,7 +7,7 @@ import mpmath
 import pytest
 import sympy as sp
 
-from symmaint import Exponential, Gamma, H, InputError, Model, SolveError, Survival, Weibull, models
+from symmaint import Exponential, Gamma, H, InputError, Model, SolveError, Survival, Uniform, Weibull, models
 
 SQUARE = Weibull(shape=2, scale=1)
 
@@ -128,3 +128,21 @@ def test_a_second_decision_whose_domain_runs_out():
     assert (found.optimum, float(found.objective)) == ({"N": n, "T": age}, least)
     with pytest.raises(SolveError, match="T is empty at N = 1. Start N"):
         Model(cost, ["integer N >= 1", "0 < T <= N - 100"]).solve()
+
+
+@pytest.mark.parametrize("survival", ["exp(-2*p*H({}))", "exp(-2*p)^H({})", "q^H({})"])
+def test_an_infinite_cumulative_hazard_leaves_no_survivors(survival):
+    # Each is R^2, so with u = 1 - T/2 the cost is (6 - 5u^2)/(2(1 - u^3)/3).
+    cost = f"(1 + 5*(1 - {survival.format('T')}))/integral({survival.format('t')}, t, 0, T)"
+    found = Model(cost, "T > 0").solve(Uniform(low=0, high=2), {"q": "exp(-2)"} if "q" in survival else {"p": 1})
+    u = mpmath.findroot(lambda u: 5 * u**3 - 18 * u + 10, 0.6)
+    assert float(found.optimum["T"]) == pytest.approx(float(2 * (1 - u)), rel=1e-13)
+
+
+def test_a_root_beside_the_end_of_a_bounded_life():
+    cost = Model("(40 + 5*F(T))/integral(1/(1 + 0.4*H(t)), t, 0, T)", "T > 0")
+    found = cost.solve(Survival("1 - t^2/4"), digits=10)
+    T, least = float(found.optimum["T"]), float(found.objective)
+    lived = mpmath.quad(lambda t: 1 / (1 - 0.4 * mpmath.log(1 - t * t / 4)), [0, 1, T])
+    assert least == pytest.approx(float((40 + 5 * T**2 / 4) / lived), rel=1e-8)
+    assert least == pytest.approx(5 * T / 2 * (1 - 0.4 * math.log(1 - T**2 / 4)), rel=1e-4)  # the ratio of the slopes
