@@ -14,7 +14,8 @@ from symmaint.symbolic.conditions import Condition, is_smooth
 from symmaint.symbolic.derivatives import derivative, merge_powers
 from symmaint.symbolic.equivalence import attempt
 from symmaint.symbolic.facts import Facts, facts_of
-from symmaint.symbolic.functions import AGE, Et, F, LifetimeFunction, R, generic_names, h, is_generic, mu, symbol
+from symmaint.symbolic.functions import AGE, Et, F, LifetimeFunction, R, generic_names, h, mu, symbol
+from symmaint.symbolic.goal import Assumptions
 from symmaint.symbolic.monotonicity import factored_weights, without_known_factors
 from symmaint.symbolic.polynomials import expanded
 from symmaint.symbolic.signs import Sign
@@ -139,13 +140,20 @@ class Argument:
             return False
         return not any(self._facts.decide(proviso) is False for proviso in self._provisos(deciding))
 
+    def _follows_the_hazard(self, proviso: sp.Basic) -> bool:
+        """Whether it is true for a rising hazard and false for a falling one, as h' > 0 or a sum of such terms is."""
+        rising, falling = (
+            facts_of(self._facts.assumptions | Assumptions(trends=frozenset([("h", trend)])))
+            for trend in ("increasing", "decreasing")
+        )
+        return rising.decide(proviso) is True and falling.decide(proviso) is False
+
     def _supposing(self, provisos: Sequence[sp.Basic], then: str) -> Words:
         """ "If ... and ..., " for the provisos that are open, and the start of what follows."""
         words: Words = ()
         for proviso in (proviso for proviso in provisos if self._facts.decide(proviso) is None):
-            is_hazard_slope = proviso.rhs == 0 and is_generic(proviso.lhs) and proviso.lhs.func.__name__ == "h'"
             stated: Words = (proviso, " for all ", self.x) if depends(proviso, self.x) else (proviso,)
-            if is_hazard_slope and proviso.rel_op == ">":
+            if self._follows_the_hazard(proviso):
                 stated = ("the hazard is strictly increasing",)
             words += (" and " if words else "If ", *stated)
         return (*words, f", {then}") if words else (then[0].upper() + then[1:],)

@@ -80,7 +80,9 @@ class Problem:
             return substitute(self.loss, {self.x: self.x + 1}) - self.loss
         if self._has_cases:
             return -self.condition.change if self.goal.maximize else self.condition.change
-        slope = self.condition.sides.slope
+        slope, undivided = self.condition.sides.slope, self.condition.sides.undivided
+        if undivided is not None and self.weights is None:
+            return undivided
         if self.decision.integer and (reduced := self._reduced) is not None and reduced.is_rational_function(self.x):
             return reduced  # the Gamma functions have cancelled, so that a tie is an exact zero
         return slope

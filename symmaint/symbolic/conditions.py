@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import sympy as sp
@@ -31,6 +31,7 @@ class Sides:
     right: sp.Expr
     scale: sp.Expr
     slope: sp.Expr  # scale * (left - right) with nothing divided out, so that it is defined where the scale is zero
+    undivided: sp.Expr | None = None  # has the slope's sign, without a denominator that may be lost in rounding
 
 
 @dataclass(frozen=True)
@@ -208,7 +209,30 @@ def _continuous_sides(loss: sp.Expr, x: sp.Symbol, facts: Facts) -> Sides:
         common = sp.Mul(*(factor for factor in shared if reducer.sign(factor) is Sign.POSITIVE))
         left = reducer.thaw(sp.Add(*(change / common for change in changes)))
         return Sides(left, sp.S.Zero, sp.S.One, left)
-    scale, core = reducer.essential(change_of(loss))
+    sides = _multiplied_out(change_of(loss), reducer)
+    ratio = _ratio_of_slopes(loss, change_of, reducer)
+    if ratio and ratio.right != 0 and (sides.right == 0 or _length(ratio) < 0.9 * _length(sides)):
+        return replace(ratio, undivided=sides.slope)
+    return sides
+
+
+def _ratio_of_slopes(loss: sp.Expr, change_of: Callable[[sp.Expr], sp.Expr], reducer: _Reducer) -> Sides | None:
+    """A ratio rises exactly when the ratio of its parts' slopes exceeds it."""
+    x = reducer.x
+    top, bottom = sp.fraction(loss)
+    if not bottom.has(sp.Integral) or reducer.sign(rate := derivative(bottom, x)) is not Sign.POSITIVE:
+        return None
+    number, found = factors(change_of(top) / change_of(bottom))
+    upright = [(-1 if reducer.sign(factor) is Sign.NEGATIVE else 1, factor, power) for factor, power in found]
+    cancelled = sp.Mul(number, *(side ** (power % 2) * (side * factor) ** power for side, factor, power in upright))
+    coefficient, moving = split_constant(min(cancelled, merge_powers(derivative(top, x) / rate), key=size), x)
+    terms = [-weight * core for core, weight in linear_terms(top, x).items()]
+    return reducer.sorted_out(sp.S.One, [coefficient * moving * bottom, *terms])
+
+
+def _multiplied_out(change: sp.Expr, reducer: _Reducer) -> Sides:
+    x, facts = reducer.x, reducer.facts
+    scale, core = reducer.essential(change)
     sides = reducer.sides(scale, core)
     if sides.right == 0 and (other := by_parts(core)) != core:
         more_scale, other = reducer.essential(carry_out(other, facts))

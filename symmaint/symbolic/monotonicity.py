@@ -31,6 +31,8 @@ def weights(expr: sp.Expr, x: sp.Symbol, facts: Facts, known: Mapping[str, Weigh
         return known.get(expr.func.__name__) or _weak(sign)
     if expr.is_Pow and expr.exp.is_Integer and expr.exp % 2:
         return weights(expr.base, x, facts, known)
+    if isinstance(expr, sp.Sum | sp.Integral):
+        return _weak(sign) or _inner_weights(expr, x, facts, known)
     if not (expr.is_Add or expr.is_Mul):
         return _weak(sign)
     if (by_gaps := _failure_gap_weights(expr, x, facts, known)) is not None:
@@ -42,6 +44,15 @@ def weights(expr: sp.Expr, x: sp.Symbol, facts: Facts, known: Mapping[str, Weigh
             return None
         found = tuple(dict.fromkeys(found + more if expr.is_Add else (a * b for a in found for b in more)))
     return found
+
+
+def _inner_weights(binder: sp.Expr, x: sp.Symbol, facts: Facts, known: Mapping[str, Weights | None]) -> Weights | None:
+    """A sum or integral has the weights of its terms, if they are the same for all."""
+    body, variable, low, high = parts(binder)
+    if isinstance(binder, sp.Integral) and high != sp.oo and facts.sign(high - low) not in Sign.NONNEGATIVE:
+        return None
+    found = weights(body, x, facts.within(binder), known) if variable != x else None
+    return None if found is None or any(depends(weight, variable) for weight in found) else found
 
 
 def _failure_gap_weights(

@@ -105,3 +105,23 @@ def test_the_value_condition_vanishes_where_the_value_peaks():
     gap = model.condition().lhs - model.condition().rhs
     before, after = (life.evaluate(gap, 5, values | {"x": peak + side * sp.Rational(1, 100)}) for side in (-1, 1))
     assert before * after < 0
+
+
+def test_a_ratio_with_an_integral_below_is_not_multiplied_out():
+    model = Model("(c_1 + c_2*F(T)^n)/integral(1 - F(t)^n, t, 0, T)", "T > 0")
+    printed = "n*f(T)*F(T)^(n - 1)*integral(1 - F(t)^n, t, 0, T)/(1 - F(T)^n) - F(T)^n = c_1/c_2"
+    assert printed in str(model.derive())
+
+
+def test_a_rising_hazard_inside_a_sum_gives_uniqueness():
+    model = Model("(c + sum(q^j*H(j*T), j, 1, n))/T", "T > 0")
+    assert "If the hazard is strictly increasing" in str(model.derive())
+    found = model.solve("weibull(shape=3, scale=1)", {"c": 1, "q": 0.5, "n": 3})
+    weight = sum(0.5**j * j**3 for j in (1, 2, 3))
+    assert (found.global_, float(found.optimum["T"])) == ("proved", pytest.approx((2 * weight) ** (-1 / 3), rel=1e-14))
+
+
+def test_terms_of_both_signs_inside_a_sum_do_not():
+    model = Model("(c + sum((j - 2)*H(j*T), j, 1, n))/T", "T > 0")
+    assert "hazard is strictly increasing" not in str(model.derive())
+    assert model.solve("gamma(shape=3, scale=1)", {"c": 1, "n": 3}).global_ == "searched"
