@@ -10,15 +10,10 @@ from symmaint.errors import FormulaError, InputError, suggestion
 from symmaint.formulas.scope import Builder, Scope
 from symmaint.formulas.to_text import to_text
 from symmaint.formulas.values import Value, as_expression, is_array
+from symmaint.lifetimes.by_formula import formula_distribution
 from symmaint.lifetimes.distribution import AGE, Distribution
-from symmaint.symbolic.closed_form import invert
-from symmaint.symbolic.derivatives import as_cases
-from symmaint.symbolic.equivalence import attempt
-from symmaint.symbolic.facts import facts_of
-from symmaint.symbolic.functions import Phi, generic_names, symbol, t
+from symmaint.symbolic.functions import Phi, generic_names, symbol
 from symmaint.symbolic.goal import Assumptions
-from symmaint.symbolic.signs import Sign
-from symmaint.symbolic.substitution import depends, substitute
 
 
 class Lifetime:
@@ -192,7 +187,7 @@ class _ByFormula(Lifetime):
             raise InputError(f"{self._family}(...) cannot use the lifetime's own functions. Write it out in t.")
 
     def _distribution(self) -> Distribution:
-        return _formula_distribution(self._family, self._stated, self._given)
+        return formula_distribution(self._family, self._stated, self._given)
 
     def __repr__(self) -> str:
         return f"{self._family}({to_text(self._given)})"
@@ -208,28 +203,6 @@ class Survival(_ByFormula):
     """Survival("1 - (t/5)^2"): any lifetime, by its survival function. The support ends where that reaches zero."""
 
     _family, _stated = "survival", "R"
-
-
-@lru_cache(maxsize=256)
-def _formula_distribution(family: str, stated: str, formula: sp.Expr) -> Distribution:
-    given = as_cases(substitute(formula, {t: AGE}))
-    if given.has(sp.Piecewise):
-        given = sp.piecewise_fold(given)
-    elif (end := attempt(lambda: _end_of_support(given if stated == "R" else 1 / given))) is not None:
-        given = sp.Piecewise((given, end > AGE), (0 if stated == "R" else sp.oo, True))
-    return Distribution(family, stated, given)
-
-
-def _end_of_support(vanishing: sp.Expr) -> sp.Expr | None:
-    """The first positive age at which a factor of `vanishing` is zero, if it can be written down."""
-    facts = facts_of(Assumptions())
-    ends = []
-    for factor in sp.Mul.make_args(vanishing):
-        base, exponent = factor.as_base_exp()
-        if base.is_Add and depends(base, AGE) and facts.sign(exponent) is Sign.POSITIVE and not facts.sign(base).strict:
-            end = invert(base, AGE, sp.S.Zero, facts)
-            ends += [end] if end is not None and facts.sign(end) is Sign.POSITIVE else []
-    return as_cases(sp.Min(*ends)) if ends else None
 
 
 FAMILIES: dict[str, type[Lifetime]] = {

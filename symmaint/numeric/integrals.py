@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from flint import arb, ctx, fmpq
 
 from symmaint.numeric.enclosures import enclosed_integral
-from symmaint.numeric.landmarks import centres, switch_points
+from symmaint.numeric.kinks import curved_kinks
+from symmaint.numeric.landmarks import centres, curved_switches, switch_points
 from symmaint.numeric.lifetime import marks
 from symmaint.numeric.machine import Function, Values
 from symmaint.numeric.memo import Memo, values_key
@@ -48,6 +49,7 @@ class _Integrand:
         apart = [hint if type(hint) is fmpq else middle(hint) for hint in hints if all(hint != k for k in kinks)]
         self.splits = sorted([*kinks, *apart], key=ORDER)
         self.known: dict[object, _Known] = {}
+        self.searched: list[tuple[Number, Number]] = []
 
     def between(self, low: Number, high: Number) -> Number:
         known = self.known.setdefault(key(low), _Known([low], [ZERO]))
@@ -73,9 +75,20 @@ class _Integrand:
             known.is_plain = found is not None and found.overlaps(arb(known.totals[1]))
         return quadrature.plainly(high) if known.is_plain else None
 
+    def _split_at_curved_kinks(self, low: Number, high: Number) -> None:
+        expr, x, binding = self.body.expressions[0], self.body.variable, self.body.binding
+        if curved_switches(expr, x, binding) and not any(a <= low and high <= b for a, b in self.searched):
+            kinks = curved_kinks(expr, x, binding, self.values, low, high, self.splits)
+            self.splits = sorted([*self.splits, *(k for k in kinks if self._is_new(k))], key=ORDER)
+            self.searched.append((low, high))
+
+    def _is_new(self, kink: Number) -> bool:
+        return not any(abs(kink - known) <= abs(kink) * arb(2) ** -ctx.prec for known in self.splits)
+
     def _afresh(self, low: Number, high: Number, size: Number) -> Number:
         if is_rigorous():
             return enclosed_integral(self.body, self.values, low, high, size, self.splits)
+        self._split_at_curved_kinks(low, high)
         points = [low, *(point for point in self.splits if low < point < high), high]
         quadrature, total = Quadrature(self.function, abs(arb(size)).mid()), arb(0)
         pieces = list(zip(points, points[1:], strict=False))

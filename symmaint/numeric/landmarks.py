@@ -46,6 +46,14 @@ def switches(expr: sp.Expr, x: sp.Symbol, binding: Binding) -> tuple[sp.Expr, ..
 
 
 @lru_cache(maxsize=1024)
+def curved_switches(expr: sp.Expr, x: sp.Symbol, binding: Binding) -> tuple[sp.Expr, ...]:
+    """The switches that are not linear in x, and a wave for each integer part, whose steps are its zeros."""
+    steps = (node for node in _nodes(expr, x, binding) if isinstance(node, sp.floor | sp.ceiling))
+    waves = dict.fromkeys(sp.sin(sp.pi * step.args[0], evaluate=False) for step in steps)
+    return (*(gap for gap in switches(expr, x, binding) if not affine(gap, x)), *waves)
+
+
+@lru_cache(maxsize=1024)
 def _centres(expr: sp.Expr, x: sp.Symbol, binding: Binding) -> tuple[sp.Expr, ...]:
     known = free_symbols(expr) | binding.symbols
     sums = {node for node in _nodes(expr, x, binding) if node.is_Add and free_symbols(node) <= known}

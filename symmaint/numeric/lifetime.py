@@ -9,10 +9,21 @@ from flint import arb, fmpq
 from symmaint.errors import InputError
 from symmaint.lifetimes.binding import Binding
 from symmaint.lifetimes.distribution import AGE
+from symmaint.numeric.kinks import curved_kinks
 from symmaint.numeric.landmarks import switch_points
 from symmaint.numeric.machine import Function, Values, run
 from symmaint.numeric.memo import Memo, values_key
-from symmaint.numeric.precision import ROUGH_BITS, ZERO, Number, Undefined, estimating, middle, sharpened, working
+from symmaint.numeric.precision import (
+    INFINITY,
+    ROUGH_BITS,
+    ZERO,
+    Number,
+    Undefined,
+    estimating,
+    middle,
+    sharpened,
+    working,
+)
 from symmaint.numeric.program import Program, compiled
 from symmaint.numeric.renewal import Law, Renewal
 from symmaint.symbolic.functions import F, H, R, f, h
@@ -77,7 +88,8 @@ def check_lifetime(binding: Binding, values: Values) -> None:
     if law is None or law.family not in ("hazard", "survival") or not law.symbols <= values.keys():
         return
     hazard, survival = (compiled((kind(AGE),), _lifetime_only(binding), AGE) for kind in (h, R))
-    ages = [fmpq(3, 2) ** power for power in range(-70, 85)]
+    # No round numbers, since a life may end at one.
+    ages = [fmpq(3, 2) ** power * fmpq(100_003, 100_000) for power in range(-70, 85)]
     for age in ages:
         try:
             with working(2 * ROUGH_BITS, rigorous=False):
@@ -92,7 +104,7 @@ def check_lifetime(binding: Binding, values: Values) -> None:
             raise InputError(
                 f"The {law.family} formula {fault} at t = {float(age):.3g}, so it is no lifetime. Mend it."
             )
-    for kink in switch_points(law.given, AGE, _lifetime_only(binding), values):
+    for kink in _kinks(law.given, _lifetime_only(binding), values):
         if kink > 0 and _jumps(survival, values, kink):
             raise InputError(
                 f"With this {law.family} formula a share of all lives ends at exactly t = {float(kink):.6g}. "
@@ -102,6 +114,12 @@ def check_lifetime(binding: Binding, values: Values) -> None:
     if abs(first - 1) > fmpq(1, 10**9):
         fault = "has no finite integral from 0" if law.stated == "h" else f"starts at {float(first):.6g}, not at 1"
         raise InputError(f"The {law.family} formula {fault}, so it is no lifetime. Mend it.")
+
+
+def _kinks(formula: sp.Expr, binding: Binding, values: Values) -> list[Number]:
+    with working(3 * ROUGH_BITS):
+        curved = curved_kinks(formula, AGE, binding, values, ZERO, INFINITY)
+        return [*switch_points(formula, AGE, binding, values), *curved]
 
 
 def _jumps(survival: Program, values: Values, age: Number) -> bool:
@@ -126,5 +144,5 @@ def _law(binding: Binding, values: Values) -> Law:
         return arb(run(compiled((expr,), binding, AGE), {**values, AGE: age}))
 
     arguments = {name: partial(run, compiled((value,), binding), values) for name, value in binding.law.arguments}
-    kinks = tuple(float(point) for point in switch_points(F(AGE), AGE, binding, values))
+    kinks = tuple(float(point) for point in _kinks(F(AGE), binding, values))
     return Law(binding.law.family, arguments, partial(at, F(AGE)), partial(at, f(AGE)), kinks)

@@ -134,7 +134,7 @@ class Quadrature:
             # Still level or rising this far out, as a logarithm or a power is.
             if length > 1000 and heights[-1] > heights[-2] * 0.999 > heights[-3] * 0.998 or is_infinite(last):
                 return INFINITY if last > 0 else -INFINITY
-            if not last.is_finite() or last.contains(0) and not heights[-1] < self.size:
+            if not last.is_finite() or last.contains(0) and not last.is_zero() and not heights[-1] < self.size:
                 return INFINITY * total.sgn() if length > 4 and heights[-2] > 2 * heights[-3] else UNRESOLVED
             if last.contains(0) and heights[-2].contains(0) and self.size > 0:
                 return widened(total, heights[-1] * length)

@@ -1,6 +1,6 @@
 """The search for a global minimum where nothing is proved: every local minimum, kink and end is compared."""
 
-from itertools import pairwise
+from itertools import groupby, pairwise
 from math import log
 
 from flint import arb, ctx, fmpq
@@ -84,6 +84,7 @@ class Scan:
             candidates += self._at_kink(kink, sides)
             at_kinks.append(near)
         self._refuse_undefined()
+        self._refuse_unseen(samples)
         is_blind = not kinks and not any(sample.direction for sample in samples)
         if is_blind and any(a.loss < b.loss or a.loss > b.loss for a, b in pairwise(samples)):
             raise SolveError("The objective's derivative has no value anywhere. Check it with `symmaint derive`.")
@@ -128,6 +129,16 @@ class Scan:
                     f"The objective is undefined at {self.instance.where(self._plainest())}: it holds {error}. "
                     "Narrow the domain, or check the parameters."
                 ) from None
+
+    def _refuse_unseen(self, samples: list[Sample]) -> None:
+        """The optimum may lie wherever the objective could not be computed."""
+        if self.both.program.has("sum"):  # an endless one has no value where it diverges
+            return
+        usual = (s for s in samples if self.axis.scale / 64 < abs(s.point) < self.axis.scale * 4)
+        for is_lost, group in groupby(usual, key=lambda s: not s.direction and arb(s.loss).is_nan()):
+            if is_lost and len(lost := list(group)) > 3:
+                first, last = (self.instance.where(sample.point) for sample in (lost[0], lost[-1]))
+                raise SolveError(f"The objective could not be computed from {first} to {last}. Narrow the domain.")
 
     def _plainest(self) -> Number:
         """A place that is neither extreme nor, as one beside the scale may be, next to where the objective exists."""

@@ -8,6 +8,8 @@ import pytest
 import sympy as sp
 
 from symmaint import Exponential, Gamma, H, InputError, Model, SolveError, Survival, Uniform, Weibull, models
+from symmaint.numeric.integrals import _Integrand
+from symmaint.numeric.precision import UNRESOLVED
 
 SQUARE = Weibull(shape=2, scale=1)
 
@@ -146,3 +148,18 @@ def test_a_root_beside_the_end_of_a_bounded_life():
     lived = mpmath.quad(lambda t: 1 / (1 - 0.4 * mpmath.log(1 - t * t / 4)), [0, 1, T])
     assert least == pytest.approx(float((40 + 5 * T**2 / 4) / lived), rel=1e-8)
     assert least == pytest.approx(5 * T / 2 * (1 - 0.4 * math.log(1 - T**2 / 4)), rel=1e-4)  # the ratio of the slopes
+
+
+COST_WITH_AN_INTEGRAL = "(4 + integral(f(t)/(1 + t), t, 0, T) + 9*T^2)/T"
+
+
+def test_an_optimum_before_any_failure_can_occur():
+    found = Model(COST_WITH_AN_INTEGRAL, "T > 0").solve("hazard(max(0, t^3 + t - 2))")
+    assert [float(found.optimum["T"]), float(found.objective)] == pytest.approx([2 / 3, 12], rel=1e-15)
+
+
+def test_a_stretch_that_cannot_be_computed_is_not_passed_over(monkeypatch):
+    between = _Integrand.between
+    monkeypatch.setattr(_Integrand, "between", lambda self, a, b: between(self, a, b) if b >= 1 else UNRESOLVED)
+    with pytest.raises(SolveError, match="could not be computed from T = "):
+        Model(COST_WITH_AN_INTEGRAL, "T > 0").solve(SQUARE)

@@ -18,6 +18,7 @@ from symmaint.numeric.arrays.rows import (
     flattened,
     reshaped,
 )
+from symmaint.numeric.landmarks import curved_switches
 from symmaint.numeric.program import Program
 from symmaint.symbolic.goal import functions_needed
 
@@ -136,6 +137,8 @@ def _split(low: Array, high: Array, places: list[Array]) -> _Pieces:
 def integral_step(body: Program, columns: Columns, bounded: bool, low: Bounded, high: Bounded) -> Bounded:
     shape = common_shape([low, high, *columns.values()])
     count, expr, x, binding = int(np.prod(shape)), body.expressions[0], body.variable, body.binding
+    if curved_switches(expr, x, binding):  # only the precise solver finds where to split
+        return reshaped(np.full(count, np.nan), np.full(count, np.nan), shape)
     places = [kink.value for kink in switch_points(expr, x, binding, columns)] + centres(expr, x, binding, columns)
     places += marks(binding, columns) if functions_needed(expr) else []
     ends = flat(low, shape), flat(high, shape)

@@ -144,7 +144,8 @@ class _Scan:
                 # A slope that is about to vanish may yet turn just before the kink, and the kind would be another.
                 near, farther = sides.slope.value[0], function(points[0] - 3 * here.error)[0]
                 self.contest.give_up(inside[ends & ~(np.abs(farther - near) <= np.abs(near))])
-            loss = Bounded(losses.min(axis=0), sides.loss.error.max(axis=0) + gap)
+            drift = np.abs(function(2 * points - here.value)[1] - losses)  # as far again from the kink
+            loss = Bounded(losses.min(axis=0), (sides.loss.error + 2 * drift).min(axis=0) + gap)
             kind = np.where(right == 0, BOUNDARY, INTERIOR)
             self.contest.enter(inside[turns], here.at(turns), loss.at(turns), kind[turns])
 

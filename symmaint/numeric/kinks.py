@@ -1,0 +1,57 @@
+"""Where a formula changes its case under a condition that is not linear. Quadrature across one loses digits unseen."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+import sympy as sp
+from flint import arb, ctx, fmpq
+
+from symmaint.errors import SolveError
+from symmaint.lifetimes.binding import Binding
+from symmaint.numeric.curve import Curve
+from symmaint.numeric.landmarks import curved_switches
+from symmaint.numeric.machine import Values
+from symmaint.numeric.precision import ORDER, Number, is_infinite, middle, working
+from symmaint.numeric.program import compiled
+from symmaint.numeric.roots import Root
+from symmaint.numeric.zeros import quick_sign
+
+_EVEN_PARTS = 128
+_MOST_KINKS = 32  # among those parts. With more, others may lie unseen between them.
+
+
+@lru_cache(maxsize=1)
+def _all_scales() -> list[Number]:
+    with working(64):
+        octaves = [*range(-60, -8), *(step / 8 for step in range(-64, 80)), *range(10, 61)]
+        return [middle(side * arb(2) ** octave) for octave in octaves for side in (-1, 1)]
+
+
+def _places(low: Number, high: Number, hints: Sequence[Number]) -> list[Number]:
+    ends = [end for end in (low, high) if not is_infinite(end)]
+    even = [middle(low + (high - low) * fmpq(k, _EVEN_PARTS)) for k in range(1, _EVEN_PARTS)] if ends[1:] else []
+    return sorted([*ends, *(place for place in (*even, *hints, *_all_scales()) if low < place < high)], key=ORDER)
+
+
+def curved_kinks(
+    expr: sp.Expr,
+    x: sp.Symbol,
+    binding: Binding,
+    values: Values,
+    low: Number,
+    high: Number,
+    hints: Sequence[Number] = (),
+) -> list[Number]:
+    """Those between `low` and `high`, to the current precision. `hints` are places to look at as well."""
+    found: list[Number] = []
+    for gap in curved_switches(expr, x, binding):
+        curve = Curve(compiled((gap,), binding, x), values)
+        with working(ctx.prec + 24, rigorous=False):
+            signs = [(place, side) for place in _places(low, high, hints) if (side := quick_sign(curve, place))]
+            turns = [
+                (a, b, after) for (a, before), (b, after) in zip(signs, signs[1:], strict=False) if before != after
+            ]
+            if len(turns) > _MOST_KINKS:
+                raise SolveError("A formula changes its case too often to be integrated. Narrow its range.")
+            found += [Root(curve, *turn).ball().mid() for turn in turns]
+    return found
