@@ -12,6 +12,7 @@ from symmaint.symbolic.facts import facts_of
 from symmaint.symbolic.functions import t
 from symmaint.symbolic.goal import Assumptions
 from symmaint.symbolic.monotonicity import is_regular
+from symmaint.symbolic.nesting import binds_cases
 from symmaint.symbolic.signs import Sign
 from symmaint.symbolic.substitution import depends, substitute
 
@@ -19,6 +20,8 @@ from symmaint.symbolic.substitution import depends, substitute
 @lru_cache(maxsize=256)
 def formula_distribution(family: str, stated: str, formula: sp.Expr) -> Distribution:
     given = as_cases(substitute(formula, {t: AGE}))
+    if binds_cases(given):
+        return Distribution(family, stated, given)
     if given.has(sp.Piecewise):
         by_age = {switch: attempt(partial(_at_an_age, switch, stated == "R")) for switch in given.atoms(sp.Rel)}
         given = _late_case_last(sp.piecewise_fold(given.xreplace({k: v for k, v in by_age.items() if v is not None})))

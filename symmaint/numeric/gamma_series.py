@@ -4,15 +4,8 @@ from flint import acb, arb, ctx
 
 from symmaint import limits
 from symmaint.errors import SolveError
-from symmaint.numeric.precision import working
 
 _MOST_TERMS_BY_ARB = 600  # it sums faster than we do, but bounds the rest only after 3z terms
-
-
-def _leading(order: arb, z: arb) -> arb:
-    """z^order e^-z, whose exponent is a difference of large numbers."""
-    with working(ctx.prec + 32):
-        return (order * z.log() - z).exp()
 
 
 def _negligible(factor: arb, beside: arb) -> arb:
@@ -32,7 +25,7 @@ def _check_length(order: arb, z: arb) -> None:
 def lower_by_series(order: arb, z: arb, beside: arb) -> arb:
     """For z below order + 1."""
     _check_length(order, z)
-    factor = _leading(order, z) / order
+    factor = z**order * (-z).exp() / order
     least = _negligible(factor, beside)
     if z < _MOST_TERMS_BY_ARB // 3 and least < 1:
         return factor * acb(z).hypgeom([1], [order + 1], n=3 * int(float(z)) + ctx.prec).real
@@ -48,7 +41,7 @@ def upper_by_parts(order: arb, z: arb, beside: arb) -> arb:
     After k steps the rest is a multiple of Gamma(order - k, z): at most its first term, over 1 - (order - k)/z.
     """
     _check_length(order, z)
-    factor = _leading(order - 1, z)
+    factor = z ** (order - 1) * (-z).exp()
     least = _negligible(factor, beside)
     total, term, multiplier = arb(0), arb(1), order - 1
     while abs(term) > least and multiplier > -z:

@@ -8,7 +8,7 @@ from flint import arb, fmpq
 
 from symmaint.numeric.axis import beside
 from symmaint.numeric.candidates import Instance
-from symmaint.numeric.landmarks import centres
+from symmaint.numeric.landmarks import MARK, centres
 from symmaint.numeric.lifetime import LEVELS
 from symmaint.numeric.machine import run
 from symmaint.numeric.memo import Memo
@@ -19,7 +19,6 @@ from symmaint.symbolic.functions import LifetimeFunction
 from symmaint.symbolic.substitution import depends, free_symbols
 from symmaint.symbolic.terms import affine
 
-_AGE = sp.Symbol("#mark", real=True)
 _OCTAVE = log(2)
 _RENEWAL_LIVES = 30
 _grids: Memo[list[Number]] = Memo(64)
@@ -39,13 +38,13 @@ def _at_age(problem: Problem) -> list[Program]:
     known = free_symbols(problem.loss)
     lines = {affine(age, problem.x) for age in ages if depends(age, problem.x) and free_symbols(age) <= known}
     ordered = sorted((line for line in lines if line), key=sp.default_sort_key)[:3]
-    return [compiled(((_AGE - intercept) / slope,), problem.binding) for slope, intercept in ordered]
+    return [compiled(((MARK - intercept) / slope,), problem.binding) for slope, intercept in ordered]
 
 
 def scan_points(instance: Instance) -> list[Number]:
     """In rising order. The rows of a table often share them."""
     problem, axis, values = instance.problem, instance.axis, instance.values
-    offsets = [values[name] for inverse in _at_age(problem) for name in inverse.symbols if name != _AGE]
+    offsets = [values[name] for inverse in _at_age(problem) for name in inverse.symbols if name != MARK]
     inside = [centre for centre in centres(problem.loss, problem.x, problem.binding, values) if axis.holds(centre)]
     deciding = (axis.low, axis.high, *offsets), instance.marks, inside
     name = (problem, *(tuple(map(key, numbers)) for numbers in deciding))
@@ -71,13 +70,13 @@ def _points(instance: Instance, inside: list[Number]) -> list[Number]:
     if program.has("renewal"):  # the renewal density ripples once a life
         ages += [axis.scale * fmpq(part, 6) for part in range(1, 50)]
     for inverse in _at_age(problem) if ages else ():
-        points += [middle(run(inverse, {**instance.values, _AGE: age})) for age in ages]
+        points += [middle(run(inverse, {**instance.values, MARK: age})) for age in ages]
     for centre in inside:
         if centre != 0:
             shares = [arb(2) ** -power for power in range(1, 44, 4 if program.is_costly else 1)]
             points += [beside(centre, side * share * centre) for share in shares for side in (-1, 1)]
     farthest = _RENEWAL_LIVES * axis.scale + max(axis.low, ZERO) if program.has("renewal") else axis.high
     if program.has_double("integral") and is_infinite(farthest) and len(instance.marks) == len(LEVELS):
-        ends = [run(inverse, {**instance.values, _AGE: 4 * instance.marks[-1]}) for inverse in _at_age(problem)]
+        ends = [run(inverse, {**instance.values, MARK: 4 * instance.marks[-1]}) for inverse in _at_age(problem)]
         farthest = max(ends, key=ORDER) if ends and all(end > axis.point(1) for end in ends) else farthest
     return [point for point in points if axis.holds(point) and point < farthest]

@@ -6,8 +6,14 @@ from dataclasses import dataclass, field
 from flint import arb, ctx, fmpq
 
 from symmaint.numeric.enclosures import enclosed_integral
-from symmaint.numeric.kinks import curved_kinks
-from symmaint.numeric.landmarks import centres, curved_switches, switch_points
+from symmaint.numeric.kinks import hidden_kinks
+from symmaint.numeric.landmarks import (
+    centres,
+    has_hidden_switches,
+    moved_marks,
+    switch_points,
+    with_renewals_as_failures,
+)
 from symmaint.numeric.lifetime import marks
 from symmaint.numeric.machine import Function, Values
 from symmaint.numeric.memo import Memo, values_key
@@ -42,8 +48,12 @@ class _Integrand:
     def __init__(self, body: Program, values: Values) -> None:
         self.body, self.values, self.function = body, values, Function(body, values)
         expr, x, binding = body.expressions[0], body.variable, body.binding
-        kinks = switch_points(expr, x, binding, values)
-        hints = [*centres(expr, x, binding, values), *(marks(binding, values) if functions_needed(expr) else ())]
+        kinks = switch_points(with_renewals_as_failures(expr), x, binding, values)
+        life = marks(binding, values) if functions_needed(expr) else ()
+        flanked = (*life, *_flanks(life))
+        is_narrow = len(life) > 1 and life[-1] < 2 * life[0]
+        hints = [*centres(expr, x, binding, values), *(flanked if is_narrow else life)]
+        hints += moved_marks(expr, x, binding, values, flanked)
         kinks = [kink if type(kink) is fmpq else kink.mid() for kink in kinks]
         # A rational centre stays exact, in case the integrand is singular there.
         apart = [hint if type(hint) is fmpq else middle(hint) for hint in hints if all(hint != k for k in kinks)]
@@ -75,26 +85,32 @@ class _Integrand:
             known.is_plain = found is not None and found.overlaps(arb(known.totals[1]))
         return quadrature.plainly(high) if known.is_plain else None
 
-    def _split_at_curved_kinks(self, low: Number, high: Number) -> None:
+    def _split_at_hidden_kinks(self, low: Number, high: Number) -> None:
         expr, x, binding = self.body.expressions[0], self.body.variable, self.body.binding
-        if curved_switches(expr, x, binding) and not any(a <= low and high <= b for a, b in self.searched):
-            kinks = curved_kinks(expr, x, binding, self.values, low, high, self.splits)
+        if has_hidden_switches(expr, x, binding) and not any(a <= low and high <= b for a, b in self.searched):
+            kinks = hidden_kinks(expr, x, binding, self.values, low, high, self.splits)
             self.splits = sorted([*self.splits, *(k for k in kinks if self._is_new(k))], key=ORDER)
             self.searched.append((low, high))
 
     def _is_new(self, kink: Number) -> bool:
-        return not any(abs(kink - known) <= abs(kink) * arb(2) ** -ctx.prec for known in self.splits)
+        return not any(abs(arb(kink - known)) <= abs(kink) * arb(2) ** -ctx.prec for known in self.splits)
 
     def _afresh(self, low: Number, high: Number, size: Number) -> Number:
         if is_rigorous():
             return enclosed_integral(self.body, self.values, low, high, size, self.splits)
-        self._split_at_curved_kinks(low, high)
+        self._split_at_hidden_kinks(low, high)
         points = [low, *(point for point in self.splits if low < point < high), high]
         quadrature, total = Quadrature(self.function, abs(arb(size)).mid()), arb(0)
         pieces = list(zip(points, points[1:], strict=False))
         for start, end in pieces[len(pieces) // 2 :] + pieces[: len(pieces) // 2][::-1]:  # the bulk sets the scale
             total += quadrature.between(start, end) if start < end else 0
         return total
+
+
+def _flanks(life: tuple[arb, ...]) -> list[arb]:
+    """Ages farther out. Without them, a tail of the life may hide in the very end of a long piece."""
+    outward = [(life[0], life[0] - life[1]), (life[-1], life[-1] - life[-2])] if len(life) > 1 else []
+    return [age for edge, step in outward for times in (1, 4, 16) if (age := middle(edge + times * step)) > 0]
 
 
 def _close(known: Number, wanted: Number) -> bool:

@@ -1,4 +1,7 @@
-"""Where a formula changes its case under a condition that is not linear. Quadrature across one loses digits unseen."""
+"""Where a formula changes its case, under a condition that is not linear or inside a sum.
+
+Quadrature across such a place loses digits unseen.
+"""
 
 from collections.abc import Sequence
 from functools import lru_cache
@@ -9,15 +12,18 @@ from flint import arb, ctx, fmpq
 from symmaint.errors import SolveError
 from symmaint.lifetimes.binding import Binding
 from symmaint.numeric.curve import Curve
-from symmaint.numeric.landmarks import curved_switches
-from symmaint.numeric.machine import Values
+from symmaint.numeric.landmarks import curved_switches, switch_points, switching_sums
+from symmaint.numeric.machine import Values, run
 from symmaint.numeric.precision import ORDER, Number, is_infinite, middle, working
 from symmaint.numeric.program import compiled
 from symmaint.numeric.roots import Root
 from symmaint.numeric.zeros import quick_sign
+from symmaint.symbolic.substitution import depends, parts
 
 _EVEN_PARTS = 128
 _MOST_KINKS = 32  # among those parts. With more, others may lie unseen between them.
+_MOST_TERMS = 500
+_TOO_OFTEN = "A formula changes its case too often to be integrated. Narrow its range."
 
 
 @lru_cache(maxsize=1)
@@ -33,7 +39,7 @@ def _places(low: Number, high: Number, hints: Sequence[Number]) -> list[Number]:
     return sorted([*ends, *(place for place in (*even, *hints, *_all_scales()) if low < place < high)], key=ORDER)
 
 
-def curved_kinks(
+def hidden_kinks(
     expr: sp.Expr,
     x: sp.Symbol,
     binding: Binding,
@@ -52,6 +58,16 @@ def curved_kinks(
                 (a, b, after) for (a, before), (b, after) in zip(signs, signs[1:], strict=False) if before != after
             ]
             if len(turns) > _MOST_KINKS:
-                raise SolveError("A formula changes its case too often to be integrated. Narrow its range.")
+                raise SolveError(_TOO_OFTEN)
             found += [Root(curve, *turn).ball().mid() for turn in turns]
+    for node in switching_sums(expr, x, binding):
+        term, index, *ends = parts(node)
+        if any(depends(end, x) or end.has(sp.oo, -sp.oo) for end in ends):
+            raise SolveError(_TOO_OFTEN)
+        first, last = (round(float(run(compiled((end,), binding), values))) for end in ends)
+        if last - first > _MOST_TERMS:
+            raise SolveError(_TOO_OFTEN)
+        for own in ({**values, index: fmpq(number)} for number in range(first, last + 1)):
+            linear = (kink if type(kink) is fmpq else kink.mid() for kink in switch_points(term, x, binding, own))
+            found += [*linear, *hidden_kinks(term, x, binding, own, low, high, hints)]
     return found

@@ -1,6 +1,6 @@
 """Places where a formula may do something sudden, read from the formula itself."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import lru_cache, partial
 
 import sympy as sp
@@ -13,11 +13,12 @@ from symmaint.numeric.precision import Number, Undefined, is_finite, working
 from symmaint.numeric.program import compiled
 from symmaint.symbolic.derivatives import as_cases
 from symmaint.symbolic.equivalence import attempt
-from symmaint.symbolic.functions import is_generic
+from symmaint.symbolic.functions import Et, F, LifetimeFunction, is_generic
 from symmaint.symbolic.polynomials import factors
 from symmaint.symbolic.substitution import BINDERS, depends, free_symbols, parts, substitute
 from symmaint.symbolic.terms import affine
 
+MARK = sp.Symbol("#mark", real=True)
 _COSTLY_BITS = 700  # a place that holds a quadrature is not worth more
 
 
@@ -51,6 +52,23 @@ def curved_switches(expr: sp.Expr, x: sp.Symbol, binding: Binding) -> tuple[sp.E
     steps = (node for node in _nodes(expr, x, binding) if isinstance(node, sp.floor | sp.ceiling))
     waves = dict.fromkeys(sp.sin(sp.pi * step.args[0], evaluate=False) for step in steps)
     return (*(gap for gap in switches(expr, x, binding) if not affine(gap, x)), *waves)
+
+
+@lru_cache(maxsize=1024)
+def switching_sums(expr: sp.Expr, x: sp.Symbol, binding: Binding) -> tuple[sp.Expr, ...]:
+    """The outermost sums and products whose terms each switch at an x of their own."""
+    if not depends(expr, x) or isinstance(expr, sp.Integral):
+        return ()
+    if not isinstance(expr, sp.Sum | sp.Product):
+        return tuple(found for part in expr.args for found in switching_sums(part, x, binding))
+    term, index, _, _ = parts(expr)
+    has_own = any(depends(gap, index) for gap in switches(term, x, binding)) or switching_sums(term, x, binding)
+    return (expr,) if has_own else ()
+
+
+def has_hidden_switches(expr: sp.Expr, x: sp.Symbol, binding: Binding) -> bool:
+    """Whether there are any that `switch_points` does not list."""
+    return bool(curved_switches(expr, x, binding) or switching_sums(expr, x, binding))
 
 
 @lru_cache(maxsize=1024)
@@ -94,6 +112,26 @@ def switch_points(expr: sp.Expr, x: sp.Symbol, binding: Binding, values: Values)
 def centres(expr: sp.Expr, x: sp.Symbol, binding: Binding, values: Values) -> list[Number]:
     """The zeros of sums such as x - 100, about which a narrow peak, a well or a pole may lie."""
     return _evaluated(_centres(expr, x, binding), binding, values)
+
+
+@lru_cache(maxsize=1024)
+def at_age(expr: sp.Expr, x: sp.Symbol) -> tuple[sp.Expr, ...]:
+    """For each age in the formula that is linear in x, and is not x itself, the x at which that age is MARK."""
+    ages = {call.args[0] for call in expr.atoms(LifetimeFunction) if not isinstance(call, Et)} - {x}
+    lines = {affine(age, x) for age in ages if depends(age, x) and free_symbols(age) <= free_symbols(expr)}
+    return tuple(sorted(((MARK - line[1]) / line[0] for line in lines if line), key=sp.default_sort_key)[:4])
+
+
+def moved_marks(expr: sp.Expr, x: sp.Symbol, binding: Binding, values: Values, marks: Sequence[Number]) -> list[Number]:
+    """Where f(T - x) or R(k x) passes through the life whose `marks` are given."""
+    return [place for mark in marks for place in _evaluated(at_age(expr, x), binding, {**values, MARK: mark})]
+
+
+@lru_cache(maxsize=256)
+def with_renewals_as_failures(expr: sp.Expr) -> sp.Basic:
+    """M has a kink wherever F has."""
+    calls = (call for call in expr.atoms(LifetimeFunction) if call.func.__name__.startswith("M"))
+    return sp.Tuple(expr, *(F(call.args[0]) for call in calls if free_symbols(call) <= free_symbols(expr)))
 
 
 @lru_cache(maxsize=1024)

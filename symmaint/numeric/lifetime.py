@@ -9,7 +9,7 @@ from flint import arb, fmpq
 from symmaint.errors import InputError
 from symmaint.lifetimes.binding import Binding
 from symmaint.lifetimes.distribution import AGE
-from symmaint.numeric.kinks import curved_kinks
+from symmaint.numeric.kinks import hidden_kinks
 from symmaint.numeric.landmarks import switch_points
 from symmaint.numeric.machine import Function, Values, run
 from symmaint.numeric.memo import Memo, values_key
@@ -118,8 +118,8 @@ def check_lifetime(binding: Binding, values: Values) -> None:
 
 def _kinks(formula: sp.Expr, binding: Binding, values: Values) -> list[Number]:
     with working(3 * ROUGH_BITS):
-        curved = curved_kinks(formula, AGE, binding, values, ZERO, INFINITY)
-        return [*switch_points(formula, AGE, binding, values), *curved]
+        hidden = hidden_kinks(formula, AGE, binding, values, ZERO, INFINITY)
+        return [*switch_points(formula, AGE, binding, values), *hidden]
 
 
 def _jumps(survival: Program, values: Values, age: Number) -> bool:

@@ -2,6 +2,7 @@
 
 import operator
 from collections.abc import Callable
+from contextlib import suppress
 from functools import lru_cache
 from itertools import pairwise
 
@@ -9,7 +10,8 @@ from flint import arb, ctx, fmpq
 
 from symmaint import limits
 from symmaint.errors import SolveError
-from symmaint.numeric.landmarks import centres
+from symmaint.numeric.landmarks import centres, moved_marks
+from symmaint.numeric.lifetime import marks
 from symmaint.numeric.machine import Function, Values
 from symmaint.numeric.memo import Memo, values_key
 from symmaint.numeric.precision import (
@@ -28,9 +30,12 @@ from symmaint.numeric.precision import (
 )
 from symmaint.numeric.program import Program
 from symmaint.numeric.quadrature import Quadrature
+from symmaint.symbolic.goal import functions_needed
 
 _partial_results: Memo[list[Number]] = Memo(64)
 _ROUGH = ("cases", "sin", "cos", "tan", "floor", "ceiling", "sum", "product", "optimum")
+_MOST_ENDLESS_TERMS = 2**13  # at which a rise is still followed
+_STEEPEST_RISE = 2**10  # that the integral of the tail can be trusted to find
 _EXACT_BITS = 2_000  # a harmonic sum's denominator would grow without end
 
 
@@ -70,11 +75,24 @@ def sum_step(term: Program, values: Values, low: Number, high: Number) -> Number
     return _accumulate(term, values, low, high, operator.add, ZERO)
 
 
+def _terms_in_the_life(program: Program, term: Function, values: Values, first: int) -> list[tuple[int, arb]]:
+    """The sizes of the terms whose age is in the bulk of the life. They may come after others that are negligible."""
+    expr, index, binding = program.expressions[0], program.variable, program.binding
+    life = marks(binding, values) if functions_needed(expr) else ()
+    found = []
+    for place in (*life, *moved_marks(expr, index, binding, values, life)):
+        if first < place < _MOST_ENDLESS_TERMS:
+            with suppress(Undefined):
+                found.append((n := int(float(place)) + 1, abs(arb(term(fmpq(n))))))
+    return found
+
+
 def _endless(program: Program, values: Values, first: int) -> Number:
     """Add blocks of doubling length until one no longer counts, or the rest can be integrated or extrapolated."""
     estimating()
     term, is_smooth = Function(program, values), not any(map(program.has, _ROUGH))
     last_peak = max([ZERO, *centres(program.expressions[0], program.variable, program.binding, values)], key=ORDER)
+    ahead = _terms_in_the_life(program, term, values, first)
     total, sizes, totals, start = arb(0), [], [], first
     for length in (16, *(16 * 2**k for k in range(10))):
         terms = [arb(term(fmpq(index))) for index in range(start, start + length)]
@@ -83,7 +101,8 @@ def _endless(program: Program, values: Values, first: int) -> Number:
         totals.append(total)
         if not is_finite(total):
             return total
-        if start < 2 * last_peak < 2**15:
+        floor = abs(terms[-1]) * _STEEPEST_RISE + abs(total) * arb(2) ** -ctx.prec
+        if start < 2 * last_peak < 2**15 or any(n >= start and size > floor for n, size in ahead):
             continue
         if len(sizes) > 1 and sizes[-1] < abs(total) * arb(2) ** -ctx.prec:
             return widened(total, sizes[-1])

@@ -8,9 +8,10 @@ import sympy as sp
 from symmaint.symbolic.derivatives import as_cases, derivative, merge_powers
 from symmaint.symbolic.facts import Facts
 from symmaint.symbolic.functions import Phi, generic_names
+from symmaint.symbolic.nesting import as_written
 from symmaint.symbolic.polynomials import expanded, factored
 from symmaint.symbolic.signs import Sign
-from symmaint.symbolic.substitution import bind_over, depends, make, parts, rewrite, substitute
+from symmaint.symbolic.substitution import BINDERS, bind_over, depends, free_symbols, make, parts, rewrite, substitute
 from symmaint.symbolic.terms import INFINITE, affine, linear_terms, monomial, split_constant
 
 Closed = tuple[sp.Expr, list[sp.Basic]]  # a value, and the conditions under which it is the integral
@@ -54,7 +55,8 @@ def _with_plain_infinities(body: sp.Expr, facts: Facts) -> sp.Expr:
 
 def _by_cases(body: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, facts: Facts) -> sp.Expr | None:
     """Split at the first switch of the form x < c."""
-    for switch in sorted(body.atoms(sp.Rel), key=sp.default_sort_key):
+    bound = {variable for binder in body.atoms(*BINDERS) for variable in binder.variables}
+    for switch in sorted((r for r in body.atoms(sp.Rel) if free_symbols(r).isdisjoint(bound)), key=sp.default_sort_key):
         line = affine(switch.lhs - switch.rhs, x)
         if not line or not (direction := facts.sign(line[0]).strict) or switch.rel_op in ("==", "!="):
             continue
@@ -209,7 +211,7 @@ def _by_inner_function(core: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr,
     """u' u^q or u' e^u."""
     if high == sp.oo:
         return None
-    inside = facts.within(sp.Integral(core, (x, low, high)))
+    inside = facts.within(as_written(sp.Integral)(core, (x, low, high)))
     for factor in sp.Mul.make_args(core):
         is_exponential = isinstance(factor, sp.exp)
         if not (is_exponential or (factor.is_Pow and factor.base.is_Add and not depends(factor.exp, x))):

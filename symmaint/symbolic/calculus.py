@@ -219,7 +219,7 @@ def align_sums(expr: sp.Expr) -> sp.Expr:
             if (first - low).is_Integer and (high - last).is_Integer and (first - low) + (high - last) <= 8:
                 extra = [low + k for k in range(first - low)] + [last + 1 + k for k in range(high - last)]
                 shared = bind_over(kind, body, index, first, last)
-                join = sp.Add if kind is sp.Sum else sp.Mul
+                join = sp.Add if issubclass(kind, sp.Sum) else sp.Mul
                 peeled[found] = join(shared, *(substitute(body, {index: value}) for value in extra))
     return expr.xreplace(peeled)
 

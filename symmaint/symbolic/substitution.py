@@ -11,8 +11,9 @@ import sympy as sp
 from symmaint import limits
 from symmaint.errors import InputError
 from symmaint.symbolic.functions import symbol
+from symmaint.symbolic.nesting import BINDERS as BINDERS
+from symmaint.symbolic.nesting import as_written
 
-BINDERS = (sp.Integral, sp.Sum, sp.Product)
 _NUMBER_BITS = int(limits.NUMBER_DIGITS * 3.33)
 _LARGEST_FACTORIAL = 500
 
@@ -177,11 +178,11 @@ def parts(binder: sp.Expr) -> tuple[sp.Expr, sp.Symbol, sp.Expr, sp.Expr]:
 
 def bind_over(kind: type, body: sp.Expr, variable: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Expr:
     """An unevaluated integral, sum or product."""
-    if kind is sp.Integral and (low == high or body == 0):
+    if issubclass(kind, sp.Integral) and (low == high or body == 0):
         return sp.S.Zero
-    if kind is sp.Product and (high - low).is_Rational and high - low > limits.SUM_TERMS:
+    if issubclass(kind, sp.Product) and (high - low).is_Rational and high - low > limits.SUM_TERMS:
         raise InputError(f"This product has more than {limits.SUM_TERMS:,} factors. Use fewer.")
-    return kind(body, (variable, low, high))
+    return as_written(kind)(body, (variable, low, high))
 
 
 def unused_symbol(avoid: Iterable[sp.Basic], names: str = "tusrz") -> sp.Symbol:

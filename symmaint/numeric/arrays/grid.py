@@ -6,7 +6,8 @@ from symmaint.numeric.arrays.batch import Batch
 from symmaint.numeric.arrays.landmarks import LEVELS, centres, switch_points
 from symmaint.numeric.arrays.machine import run
 from symmaint.numeric.arrays.rows import Array, Bounded, pick, picked
-from symmaint.numeric.grid import _AGE, _at_age, _octaves
+from symmaint.numeric.grid import _at_age, _octaves
+from symmaint.numeric.landmarks import MARK
 
 _BESIDE_KINK = 2.0**-46  # the slope is taken this close to either side
 _SIGHT = 2.0**40  # times the scale, or over it: farther out, doubles are expected to fail
@@ -56,7 +57,7 @@ class Grid:
             return []
         early, late = self.marks[:-1, None, rows], self.marks[1:, None, rows]
         ages = (early * (late / early) ** ((np.arange(6)[:, None] + 0.5) / 6)).reshape(-1, len(rows))
-        columns = picked(self.batch.columns, rows) | {_AGE: Bounded(ages)}
+        columns = picked(self.batch.columns, rows) | {MARK: Bounded(ages)}
         return [run(inverse, columns, bounded=False)[0].value for inverse in _at_age(self.batch.problem)]
 
     def _distance(self, point: Array, rows: Array) -> Array:

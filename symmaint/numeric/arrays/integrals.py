@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from symmaint.numeric.arrays.landmarks import centres, marks, switch_points
+from symmaint.numeric.arrays.landmarks import centres, marks, moved_marks, switch_points
 from symmaint.numeric.arrays.machine import Function
 from symmaint.numeric.arrays.rows import (
     ROUNDING,
@@ -18,7 +18,7 @@ from symmaint.numeric.arrays.rows import (
     flattened,
     reshaped,
 )
-from symmaint.numeric.landmarks import curved_switches
+from symmaint.numeric.landmarks import has_hidden_switches
 from symmaint.numeric.program import Program
 from symmaint.symbolic.goal import functions_needed
 
@@ -137,10 +137,11 @@ def _split(low: Array, high: Array, places: list[Array]) -> _Pieces:
 def integral_step(body: Program, columns: Columns, bounded: bool, low: Bounded, high: Bounded) -> Bounded:
     shape = common_shape([low, high, *columns.values()])
     count, expr, x, binding = int(np.prod(shape)), body.expressions[0], body.variable, body.binding
-    if curved_switches(expr, x, binding):  # only the precise solver finds where to split
+    if has_hidden_switches(expr, x, binding):  # only the precise solver finds where to split
         return reshaped(np.full(count, np.nan), np.full(count, np.nan), shape)
     places = [kink.value for kink in switch_points(expr, x, binding, columns)] + centres(expr, x, binding, columns)
-    places += marks(binding, columns) if functions_needed(expr) else []
+    life = marks(binding, columns) if functions_needed(expr) else []
+    places += [*life, *moved_marks(expr, x, binding, columns, life)]
     ends = flat(low, shape), flat(high, shape)
     start, end = (filled(point.value, count) for point in ends)
     pieces = _split(np.minimum(start, end), np.maximum(start, end), [np.broadcast_to(p, shape).ravel() for p in places])

@@ -9,7 +9,7 @@ from symmaint.lifetimes.binding import Binding
 from symmaint.lifetimes.distribution import AGE
 from symmaint.numeric.arrays.machine import Function, run
 from symmaint.numeric.arrays.rows import FAR, Array, Bounded, Columns, common_shape
-from symmaint.numeric.landmarks import _centres, _zeros, switches
+from symmaint.numeric.landmarks import MARK, _centres, _zeros, at_age, switches
 from symmaint.numeric.program import Program, compiled
 from symmaint.symbolic.closed_form import invert
 from symmaint.symbolic.equivalence import attempt
@@ -82,3 +82,9 @@ def switch_points(expr: sp.Expr, x: sp.Symbol, binding: Binding, columns: Column
 def centres(expr: sp.Expr, x: sp.Symbol, binding: Binding, columns: Columns) -> list[Array]:
     """The zeros of sums such as x - 100, about which a narrow peak, a well or a pole may lie."""
     return [place.value for place in _evaluated(_centres(expr, x, binding), binding, columns)]
+
+
+def moved_marks(expr: sp.Expr, x: sp.Symbol, binding: Binding, columns: Columns, life: list[Array]) -> list[Array]:
+    """Where f(T - x) or R(k x) passes through the life that has these marks."""
+    places = at_age(expr, x)
+    return [place.value for mark in life for place in _evaluated(places, binding, {**columns, MARK: Bounded(mark)})]
