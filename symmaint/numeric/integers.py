@@ -138,7 +138,7 @@ class IntegerSearch:
                 continue
             settled = self.is_slow and last_minimum is not None and n - self.low > 4 * (last_minimum - self.low) + 16
             if self.step(n) >= 0:
-                if (settled and self.step(n) > 0) or n > self.usual:
+                if (settled and (self.step(n) > 0 or instance.problem.is_nested)) or n > self.usual:
                     break
             elif self.high is None and n > (patience if self.is_slow else self.usual) and self._ends(n, at_end()):
                 break

@@ -163,3 +163,16 @@ def test_a_stretch_that_cannot_be_computed_is_not_passed_over(monkeypatch):
     monkeypatch.setattr(_Integrand, "between", lambda self, a, b: between(self, a, b) if b >= 1 else UNRESOLVED)
     with pytest.raises(SolveError, match="could not be computed from T = "):
         Model(COST_WITH_AN_INTEGRAL, "T > 0").solve(SQUARE)
+
+
+def test_two_decisions_that_tie_for_every_later_count():
+    cost = "(20 + 4*min(N - 1, 5) + 2*sum(max(0, k*T - 5) + T/5 + 9*max(0, T - 2), k, 1, N))/(N*T)"
+    found = Model(cost, ["integer N >= 1", "T > 0"]).solve(digits=10)
+    ages = [step / 120 for step in range(1, 1200)]
+    least = min(
+        (20 + 4 * min(n - 1, 5) + 2 * sum(max(0, k * T - 5) + T / 5 + 9 * max(0, T - 2) for k in range(1, n + 1)))
+        / (n * T)
+        for n in range(1, 9)
+        for T in ages
+    )
+    assert float(found.objective) == pytest.approx(least, rel=1e-9)
