@@ -217,3 +217,11 @@ def test_a_header_becomes_a_name(header, name):
 def test_a_bundled_table_reads_as_the_csv_module_reads_it(path):
     header, *body = csv.reader(path.read_text(encoding="utf-8").splitlines())
     assert texts(read_table(path, printed=header[-1:])) == [header, *body]
+
+
+@pytest.mark.parametrize("name", ["پمپ\u200cها", "ශ්\u200dරී", "\U0001f469\u200d\U0001f52c"])
+def test_a_joiner_stays_within_a_name_and_goes_from_a_number(name):
+    table = pasted(f"unit\tT\u200d\n\u200c{name}\t−\u200d２.5\u200c0\n", ["T"])
+    assert meaning(table)[0] == ("unit", "T")
+    unit, age = table.rows[0]
+    assert (unit.text, age.value, age.unit) == (name, Fraction(-5, 2), Fraction(1, 100))

@@ -1,5 +1,6 @@
 """The cells of a file as text, before any of them is taken for a header or a number."""
 
+import re
 from dataclasses import dataclass, field
 
 from symmaint import limits
@@ -79,8 +80,12 @@ def quoted(text: str) -> str:
     return f"'{shown}{'...' if len(text) > 60 else ''}'"
 
 
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\u00ad\u202a\u202c"))
+_JOINABLE = r"[^\x00-\x7f\d\s\u200c\u200d]"
+# Joiners are part of the spelling in Persian, in Indic scripts and in emoji, so there they stay.
+_INVISIBLE = re.compile(
+    rf"[\ufeff\u200b\u200e\u200f\u2060\u00ad\u202a\u202c]|(?<!{_JOINABLE})[\u200c\u200d]|[\u200c\u200d](?!{_JOINABLE})"
+)
 
 
 def trimmed(text: str) -> str:
-    return (text if text.isascii() else text.translate(_INVISIBLE)).strip()
+    return (text if text.isascii() else _INVISIBLE.sub("", text)).strip()
