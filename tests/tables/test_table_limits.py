@@ -110,6 +110,11 @@ def test_text_cannot_become_a_formula(text):
     assert csv_safe(text).startswith("'")
 
 
+@pytest.mark.parametrize("marks", ["\u200d", "\u200b\u200d", "\ufeff\u200c\u200d", " \u200c\u2060"])
+def test_nor_can_it_behind_invisible_marks(marks):
+    assert csv_safe(marks + "＝1").startswith("'")
+
+
 def test_nor_can_it_where_the_list_separator_is_another():
     assert csv_safe("a;=1\t@b") == "a;'=1\t'@b"
 

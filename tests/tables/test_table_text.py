@@ -225,3 +225,9 @@ def test_a_joiner_stays_within_a_name_and_goes_from_a_number(name):
     assert meaning(table)[0] == ("unit", "T")
     unit, age = table.rows[0]
     assert (unit.text, age.value, age.unit) == (name, Fraction(-5, 2), Fraction(1, 100))
+
+
+def test_a_joiner_between_symbols_means_nothing():
+    table = pasted("k\tβ\u200d₁\n1\t2×10⁻\u200d³\n", ["beta_1"])
+    assert meaning(table)[0] == ("k", "beta_1")
+    assert table.rows[0][1].value == Fraction(2, 1000)

@@ -5,7 +5,7 @@ import unicodedata
 from functools import lru_cache
 
 from symmaint.reading.tables.markup import plain
-from symmaint.reading.tables.sheet import trimmed
+from symmaint.reading.tables.sheet import trimmed, unjoined
 
 LONGEST_NAME = 200
 
@@ -27,7 +27,7 @@ _SYMBOLIC = re.compile(rf"{_NAME}(?:[(\[][\w,()\[\]]+[)\]]|/{_NAME})?", re.ASCII
 @lru_cache(maxsize=4096)
 def column_name(header: str) -> str:
     r"""The name for a header: `β` and `$\beta$` are beta, `$c_{f,m}$` is c_fm, `$x^*$` is x_star. Other text stays."""
-    text = " ".join(unicodedata.normalize("NFC", trimmed(header)).split())
+    text = " ".join(unicodedata.normalize("NFC", trimmed(unjoined(header))).split())
     if len(text) > LONGEST_NAME or (text.isascii() and text.isidentifier()):
         return text
     name = _LOWERED.sub(r"_{\g<0>}", plain(text))

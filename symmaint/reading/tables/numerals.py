@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from symmaint import limits
 from symmaint.reading.tables.markup import plain
+from symmaint.reading.tables.sheet import unjoined
 from symmaint.reading.tables.table import Kind
 
 LARGEST_EXPONENT = 400
@@ -76,7 +77,7 @@ def content(text: str, mark: str = ".") -> Content:
 def _unusual(text: str, mark: str) -> Content | None:
     if "~" in text:  # "about" or a range; a tabular's ties are spaces by now
         return None
-    text = _respelled(text)
+    text = _respelled(unjoined(text))
     if text in ("-", "--", "---"):
         return Content("-", "dash")
     if _INFINITE.fullmatch(text):

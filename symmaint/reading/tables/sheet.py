@@ -80,12 +80,16 @@ def quoted(text: str) -> str:
     return f"'{shown}{'...' if len(text) > 60 else ''}'"
 
 
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\u00ad\u202a\u202c"))
 _JOINABLE = r"[^\x00-\x7f\d\s\u200c\u200d]"
-# Joiners are part of the spelling in Persian, in Indic scripts and in emoji, so there they stay.
-_INVISIBLE = re.compile(
-    rf"[\ufeff\u200b\u200e\u200f\u2060\u00ad\u202a\u202c]|(?<!{_JOINABLE})[\u200c\u200d]|[\u200c\u200d](?!{_JOINABLE})"
-)
+_STRAY_JOINER = re.compile(rf"(?<!{_JOINABLE})[\u200c\u200d]|[\u200c\u200d](?!{_JOINABLE})")
 
 
 def trimmed(text: str) -> str:
-    return (text if text.isascii() else _INVISIBLE.sub("", text)).strip()
+    """Joiners stay within a word: they are part of the spelling in Persian, in Indic scripts and in emoji."""
+    return (text if text.isascii() else _STRAY_JOINER.sub("", text.translate(_INVISIBLE))).strip()
+
+
+def unjoined(text: str) -> str:
+    """For a number or a symbol, in which joiners mean nothing."""
+    return text.replace("\u200c", "").replace("\u200d", "")
