@@ -1,10 +1,13 @@
 """The functions of a generic lifetime, each with its derivative, and the functions that a model leaves open."""
 
 from functools import lru_cache
+from numbers import Number
 from typing import Any
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
+
+from symmaint.errors import InputError
 
 
 def symbol(name: str) -> sp.Symbol:
@@ -32,6 +35,13 @@ class LifetimeFunction(sp.Function):
     nargs = 1
     is_number = False
     at_zero: int | None = None
+
+    def __new__(cls, *ages: Any, **options: Any) -> Any:
+        if not all(isinstance(age, sp.Basic | Number) for age in ages):  # sympy would run text as Python
+            raise InputError(
+                f"{cls.__name__} takes a number or a sympy expression. To use text, give the whole formula as text."
+            )
+        return super().__new__(cls, *ages, **options)
 
     @classmethod
     def eval(cls, age: sp.Expr) -> sp.Expr | None:
